@@ -14,13 +14,18 @@ endfunction()
 
 function(_vnv_add_runtime name)
   _vnv_runtime_folder(runtime)
+  # The parts' files one by one, and not src/vnv_*.c, which include them. The linker then leaves out
+  # the files that a program does not call, even without --gc-sections.
   _vnv_glob(core "${runtime}/src" *.c)
+  list(FILTER core EXCLUDE REGEX "/vnv_[a-z]+\\.c$")
   _vnv_glob(drivers "${runtime}/drivers" *.c)
   if(NOT UNIX)
     list(REMOVE_ITEM drivers "${runtime}/drivers/file.c")
   endif()
+  list(TRANSFORM core REPLACE "/[^/]+$" "" OUTPUT_VARIABLE folders)
+  list(REMOVE_DUPLICATES folders)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS
-               "${runtime}/src" "${runtime}/drivers")
+               "${runtime}/src" ${folders} "${runtime}/drivers")
 
   add_library(${name} STATIC EXCLUDE_FROM_ALL ${core} ${drivers})
   target_include_directories(${name} BEFORE PUBLIC "$<BUILD_INTERFACE:${runtime}/include>")

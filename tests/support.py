@@ -42,7 +42,7 @@ def run(*command, **options):
 def runtime_library(flags=ASAN, cc="gcc"):
     """The portable core as a static library, built once for each set of sources and flags."""
     digest = hashlib.sha256(repr((cc, flags)).encode())
-    for path in sorted([*RUNTIME.glob("src/*"), *RUNTIME.glob("include/**/*.h")]):
+    for path in sorted([*RUNTIME.glob("src/**/*.[ch]"), *RUNTIME.glob("include/**/*.h")]):
         digest.update(path.read_bytes())
     folder = ROOT / "build/runtime" / digest.hexdigest()[:16]
     folder.mkdir(parents=True, exist_ok=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Container
 from pathlib import Path
 
 from .diagnostics import Diagnostic, UserError
@@ -38,11 +39,11 @@ def write_files(files: dict[Path, bytes]) -> None:
             draft.unlink()
 
 
-def copy_files(files: dict[Path, bytes], *, replace: bool) -> None:
-    """Without `replace`, a file that is there with other contents is an error."""
+def copy_files(files: dict[Path, bytes], *, replaceable: Container[Path] = ()) -> None:
+    """A file that is there with other contents is an error, unless it is `replaceable`."""
     changes = changed(files)
-    taken = [str(target) for target in changes if os.path.lexists(target)]
-    if taken and not replace:
+    taken = [str(path) for path in changes if os.path.lexists(path) and path not in replaceable]
+    if taken:
         message = f"would overwrite {', '.join(taken)}"
         raise UserError(Diagnostic(message, help="choose a new or empty folder"))
     write_files(changes)

@@ -11,7 +11,7 @@
  * Most of a large image is zeros, so PAGES gets only the pages that were written, each after a word
  * with its offset.
  */
-#include "../src/schema.h"
+#include "../src/objects/schema.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include <vnv/internal/description.h>

@@ -12,7 +12,8 @@ SOURCES = [
     HERE / "damaged_images.c",
     ROOT / "tests/harness/expect.c",
     ROOT / "tests/harness/faulty_device.c",
-    *(source for source in sorted(RUNTIME.glob("src/*.c")) if source.name != "bytes.c"),
+    # damaged_images.c has a CRC of its own, which every image passes.
+    *(source for source in sorted(RUNTIME.glob("src/*/*.c")) if source.name != "bytes.c"),
 ]
 
 

@@ -1,6 +1,6 @@
 #include "invariants.h"
-#include "../../runtime/src/loans.h"
-#include "../../runtime/src/swap.h"
+#include "../../runtime/src/cache/loans.h"
+#include "../../runtime/src/cache/swap.h"
 #include "expect.h"
 
 static int copy_read(void *ctx, uint32_t at, void *dst, size_t size)

@@ -56,16 +56,6 @@ def test_a_file_is_no_folder(tmp_path, command):
     assert "is not a folder" in done.stderr
 
 
-def test_runtime_again_replaces_only_what_differs(tmp_path):
-    run(VNVGEN, "runtime", "-o", tmp_path)
-    header, source = tmp_path / "include/vnv/vnv.h", tmp_path / "drivers/ram.c"
-    date = source.stat().st_mtime_ns
-    header.write_text("of an older release")
-    run(VNVGEN, "runtime", "-o", tmp_path)
-    assert header.read_bytes() == (RUNTIME / "include/vnv/vnv.h").read_bytes()
-    assert source.stat().st_mtime_ns == date
-
-
 def test_a_compiler_flag_in_the_wrong_place_is_explained():
     done = call(VNVGEN, "generate", "app.h", "-o", "out", "-DBOARD=2")
     assert done.returncode == 2

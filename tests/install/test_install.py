@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from pages import play
 from projects import Project, count_three_boots, environment, repository_of_vnv
-from support import ROOT, call, run
+from support import ROOT, VNVGEN, call, run
 
 OLDEST = int(re.search(r'requires-python = ">=3\.(\d+)"', (ROOT / "pyproject.toml").read_text())[1])
 
@@ -66,9 +66,8 @@ def test_the_readme_example_counts_with_the_wheel(tmp_path, python, wheel):
 
     run(programs / "vnvgen", "runtime", "-o", tmp_path / "vendored")
     assert (tmp_path / "vendored/LICENSE.vnv").read_text() == (ROOT / "LICENSE").read_text()
-    for path in (ROOT / "runtime").rglob("*.[ch]"):
-        name = path.relative_to(ROOT / "runtime")
-        assert (tmp_path / "vendored" / name).exists() == (name.parts[0] != "tools")
+    run(VNVGEN, "runtime", "-o", tmp_path / "of the checkout")
+    run("diff", "--recursive", tmp_path / "vendored", tmp_path / "of the checkout")
 
 
 def test_the_starter_counts_with_an_install_from_git_that_is_not_on_path(tmp_path, python):

@@ -1,5 +1,5 @@
 /* Migration and collection under power cuts, device errors, interrupts and damage. */
-#include "../../runtime/src/schema.h"
+#include "../../runtime/src/objects/schema.h"
 #include "invariants.h"
 #include "rig.h"
 #include <vnv/internal/description.h>

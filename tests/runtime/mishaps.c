@@ -1,5 +1,5 @@
 /* A device error followed by something else: a cut, a pop, or nobody to tell. */
-#include "../../runtime/src/record.h"
+#include "../../runtime/src/store/record.h"
 #include "fixture.h"
 
 static vnv_storage plain;

@@ -1,5 +1,5 @@
 /* A damaged label or a silent bus never costs the heap, and never makes it look foreign. */
-#include "../../runtime/src/record.h"
+#include "../../runtime/src/store/record.h"
 #include "fixture.h"
 
 enum { SIZE = 40960, INTENT_AT = 21, INTENT_SIZE = 8, SAMPLES_SET = 6 };

@@ -1,5 +1,5 @@
 /* Handles, guards, object states, the cache and the allocator. */
-#include "../../runtime/src/table.h"
+#include "../../runtime/src/allocation/table.h"
 #include "fixture.h"
 #include "invariants.h"
 

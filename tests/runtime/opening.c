@@ -1,5 +1,5 @@
 /* What open accepts, what it refuses, and that a refusal writes nothing. */
-#include "../../runtime/src/record.h"
+#include "../../runtime/src/store/record.h"
 #include "fixture.h"
 
 static void expect_refusal(const vnv_schema *with, vnv_status status)

@@ -1,5 +1,5 @@
 /* Promises that hold in states which a random workload does not reach. */
-#include "../../runtime/src/record.h"
+#include "../../runtime/src/store/record.h"
 #include "fixture.h"
 
 static uint8_t *record_on(unsigned side)

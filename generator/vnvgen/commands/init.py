@@ -25,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     folder: Path = args.folder
     files = {folder / path.name: path.read_bytes() for path in sorted(resources.STARTER.iterdir())}
-    copy_files(files, replace=False)
+    copy_files(files)
     print(f"Wrote {', '.join(target.name for target in files)}. To count boots:\n")
     print(f"  cd {shlex.quote(str(folder))}")
     print("  cmake -B build\n  cmake --build build\n  build/counter")

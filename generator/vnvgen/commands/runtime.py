@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
 from importlib.metadata import distribution
 from pathlib import Path
 
 from .. import resources
-from ..writing import copy_files
+from ..writing import changed, copy_files, write_files
 
 EXAMPLES = """\
 DIR gets:
@@ -16,11 +18,22 @@ DIR gets:
   drivers/   storage devices; compile those that you use
   ports/     glue for a CPU or an operating system; compile the one that you use
 
+An earlier copy in DIR is replaced, and its files that are no longer needed are deleted.
+
 examples:
   vnvgen runtime -o third_party/vnv
 """
 
 _LICENSE = "LICENSE.vnv"
+_FILE_LIST = "FILES.vnv"
+
+# A copy without a file list has these directly in src/, as NAME.c, NAME.h or both.
+_FLAT_NAMES = (
+    "access|array|blocks|bytes|checkpoint|cleaning|collect|context|device|elements|floats|former|"
+    "gate|heirs|journal|label|lines|loans|log|migrate|node|objects|open|pins|poison|queue|ranges|"
+    "record|references|resume|ring|schema|states|stats|status|store|swap|table|values|wake|walk|"
+    "watch"
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,11 +44,52 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     folder: Path = args.folder
+    files = _files_of_a_copy()
+    earlier = _earlier_copy(folder, files)
+    copy_files({folder / name: content for name, content in files.items()}, replaceable=earlier)
+    for stale in earlier - {folder / name for name in files}:
+        stale.unlink()
+    # Last, so that a run which was cut short leaves the stale files listed.
+    write_files(changed({folder / _FILE_LIST: "".join(f"{n}\n" for n in sorted(files)).encode()}))
+    return 0
+
+
+def _files_of_a_copy() -> dict[str, bytes]:
+    """The sources that src/vnv_*.c include end in .inc here. Many IDEs compile every .c file that
+    they find under src/, and would otherwise define each function twice."""
     terms = distribution("vnvgen").read_text("licenses/LICENSE") or "MIT"
-    files = {folder / _LICENSE: terms.encode()}
+    files = {_LICENSE: terms.encode()}
     for part in ("include", "src", "drivers", "ports"):
         for source in filter(Path.is_file, (resources.RUNTIME / part).rglob("[!.]*")):
-            files[folder / source.relative_to(resources.RUNTIME)] = source.read_bytes()
-    # A project's own src/ may well have a queue.c or a log.c; only an earlier copy is replaced.
-    copy_files(files, replace=(folder / _LICENSE).exists())
-    return 0
+            name = source.relative_to(resources.RUNTIME).as_posix()
+            name = re.sub(r"^(src/\w+/\w+)\.c$", r"\1.inc", name)
+            files[name] = re.sub(rb'(#include "\w+/\w+)\.c"', rb'\1.inc"', source.read_bytes())
+    return files
+
+
+def _earlier_copy(folder: Path, names: Iterable[str]) -> set[Path]:
+    """The files in `folder` that this command put there. The others are the user's, who may well
+    have a src/queue.c or a src/log.c of their own."""
+    if not (folder / _LICENSE).exists():
+        return set()
+    if (folder / _FILE_LIST).is_file():
+        listed = (folder / _FILE_LIST).read_text(errors="replace").splitlines()
+        own = [folder / name for name in listed if re.fullmatch(r"(\w+/)*\w+\.\w+", name)]
+    else:
+        own = [folder / name for name in names if not name.startswith("src/")]
+        own += _flat_sources(folder / "src")
+    return set(filter(Path.is_file, own))
+
+
+def _flat_sources(folder: Path) -> list[Path]:
+    """A name is not enough to delete a file for. A header must have our include guard too, and a
+    source must include such a header or define vnv_strerror()."""
+    texts = {
+        path: path.read_text(errors="replace")
+        for path in folder.glob("*.[ch]")
+        if re.fullmatch(_FLAT_NAMES, path.stem) and path.is_file()
+    }
+    headers = [path for path in texts if f"#define VNV_{path.stem.upper()}_H\n" in texts[path]]
+    signs = ["const char *vnv_strerror(", *(f'#include "{path.name}"' for path in headers)]
+    sources = [path for path in texts if path.suffix == ".c"]
+    return headers + [path for path in sources if any(sign in texts[path] for sign in signs)]

@@ -99,7 +99,7 @@ def _program(handle_bits: int, folder: Path) -> Path:
     sources += sorted(RUNTIME.glob("src/*.c"))
     command = [*find_host_compiler(), "-std=c11", f"-DVNV_HANDLE_BITS_={handle_bits}"]
     digest = hashlib.sha256(repr(command).encode())
-    for path in [*sources, *sorted(RUNTIME.glob("**/*.h"))]:
+    for path in sorted(RUNTIME.glob("**/*.[ch]")):
         digest.update(path.read_bytes())
     built = folder / f"write_image-{digest.hexdigest()[:16]}{'.exe' if os.name == 'nt' else ''}"
     cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "vnvgen"  # noqa: PTH111 - never raises

@@ -1,5 +1,5 @@
 /* What resume mode promises, and what it refuses, case by case. */
-#include "../../../runtime/src/record.h"
+#include "../../../runtime/src/store/record.h"
 #include "invariants.h"
 #include "machine.h"
 #include <vnv/partition.h>

@@ -1,5 +1,5 @@
 #include "machine.h"
-#include "../../../runtime/src/checkpoint.h"
+#include "../../../runtime/src/persist/checkpoint.h"
 
 #include <alloca.h>
 

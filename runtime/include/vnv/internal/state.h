@@ -3,6 +3,11 @@
 #ifndef VNV_INTERNAL_STATE_H
 #define VNV_INTERNAL_STATE_H
 
+/* Only the sources of release 1.0.0 define this. */
+#ifdef VNV_BYTES_H
+#error "this file is left over from vnv 1.0.0; delete the runtime's copy and run 'vnvgen runtime'"
+#endif
+
 #ifndef VNV_MAX_HEAPS
 #define VNV_MAX_HEAPS 4
 #endif

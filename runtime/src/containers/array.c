@@ -1,0 +1,214 @@
+/* Arrays: one block each, cached in chunks that go by their address. */
+#include "../cache/loans.h"
+#include "../cache/pins.h"
+#include "../objects/schema.h"
+#include "../persist/gate.h"
+
+#define CHUNK_TARGET 128U
+
+/* An array, and the chunk that an element lies in. */
+typedef struct chunk {
+    const vnv_type *type;
+    uint32_t address;
+    uint16_t size;
+    uint16_t offset; /* of the element */
+} chunk;
+
+VNV_OWN_FRAME bool find_chunk(vnv_heap *heap, unsigned root, uint32_t index, size_t count,
+                              chunk *found)
+{
+    const vnv_type *type = vnv_schema_root_type(heap, root, VNV_KIND_ARRAY);
+    if (type && (index > type->length || count > type->length - index))
+        vnv_fail(heap, VNV_ERR_RANGE);
+    if (!type || heap->failure || !count)
+        return false;
+    const uint32_t size = type->element_size;
+    const uint32_t quarter_of_cache = UINT32_C(2) * heap->cache.end;
+    const uint32_t target = vnv_min(CHUNK_TARGET, quarter_of_cache);
+    const uint32_t per_chunk = size < target ? target / size : 1;
+    const uint32_t first = index - (index % per_chunk);
+    found->type = type;
+    found->address = vnv_schema_root_place(heap, root) + (first * size);
+    found->size = (uint16_t)(vnv_min(per_chunk, type->length - first) * size);
+    found->offset = (uint16_t)((index - first) * size);
+    return true;
+}
+
+/* The chunk's line, pinned; or NULL. Guards are on elements, so a chunk has short pins only, and
+ * the rules between guards are kept by a list of the open ones. */
+VNV_OWN_FRAME vnv_line_ *fetch(vnv_heap *heap, const chunk *place, const vnv_access *access)
+{
+    const bool overwrites =
+        access->bytes && access->mode == VNV_WRITES_ && access->size == place->size;
+    const size_t end = access->bytes ? access->offset + access->size : place->offset + 1U;
+    const vnv_request request = {vnv_chunk_key(place->address), VNV_CHUNK_TYPE, place->size,
+                                 place->type->align, VNV_EVICT_ANY};
+    vnv_line_ *line = vnv_swap_hit(heap, request.key, VNV_CHUNK_TYPE);
+    if (!line) {
+        if (overwrites)
+            vnv_swap_reserve(heap, place->size + VNV_RANGE_OVERHEAD);
+        heap->misses++;
+        return vnv_swap_in(heap, &request, place->address, overwrites ? 0 : place->size);
+    }
+    for (const vnv_guard *open = heap->element_guards; open; open = open->next_) {
+        if (open->line_ != line || !((open->mode_ | access->mode) & VNV_WRITES_))
+            continue;
+        const size_t guarded = (size_t)((uint8_t *)open->data - vnv_line_data_(line));
+        if (guarded >= place->offset && guarded < end)
+            vnv_fail(heap, VNV_ERR_CONFLICT);
+    }
+    return line;
+}
+
+/* A write that would meet a guard fails before it has changed the elements in front of that. */
+VNV_OWN_FRAME void check_guards(vnv_heap *heap, const chunk *first, size_t count)
+{
+    const uint32_t start = first->address + first->offset;
+    for (const vnv_guard *open = heap->element_guards; open; open = open->next_) {
+        const uint32_t guarded = vnv_chunk_address(open->line_->key) +
+                                 (uint32_t)((uint8_t *)open->data - vnv_line_data_(open->line_));
+        if (guarded - start < (uint32_t)count * first->type->element_size)
+            vnv_fail(heap, VNV_ERR_CONFLICT);
+    }
+}
+
+/* `access` comes with the mode and the caller's bytes, and then goes from chunk to chunk. */
+static vnv_status copy_elements(vnv_heap *heap, unsigned root, uint32_t first, size_t count,
+                                vnv_access *access)
+{
+    vnv_status status = vnv_enter(heap);
+    if (status != VNV_OK)
+        return status;
+    chunk place;
+    while (find_chunk(heap, root, first, count, &place)) {
+        const size_t element = place.type->element_size;
+        size_t part = (size_t)(place.size - place.offset) / element;
+        if (part > count)
+            part = count;
+        if (access->mode == VNV_WRITES_) {
+            check_guards(heap, &place, count);
+            if ((part * element) + VNV_RANGE_OVERHEAD > heap->cache.dirty_room / 2)
+                part = 1;
+        }
+        access->offset = place.offset;
+        access->size = part * element;
+        first += (uint32_t)part;
+        count -= part;
+        vnv_pin_copy(heap, fetch(heap, &place, access), access);
+        access->bytes = (uint8_t *)access->bytes + access->size;
+    }
+    return vnv_leave(heap);
+}
+
+vnv_status vnv_array_read(vnv_heap *heap, unsigned root, uint32_t first, void *dst, size_t count)
+{
+    return copy_elements(heap, root, first, count, &(vnv_access){0, 0, VNV_READS_, dst});
+}
+
+vnv_status vnv_array_write(vnv_heap *heap, unsigned root, uint32_t first, const void *src,
+                           size_t count)
+{
+    return copy_elements(heap, root, first, count, &(vnv_access){0, 0, VNV_WRITES_, (void *)src});
+}
+
+/* Turns an access to part of an element into one to its chunk. */
+static bool find_part(vnv_heap *heap, unsigned root, uint32_t index, vnv_access *access,
+                      chunk *found)
+{
+    if (!find_chunk(heap, root, index, 1, found))
+        return false;
+    const size_t element = found->type->element_size;
+    if (access->size == VNV_REST_)
+        access->size = element - access->offset;
+    if (access->offset > element || access->size > element - access->offset)
+        vnv_fail(heap, VNV_ERR_RANGE);
+    access->offset += found->offset;
+    return !heap->failure;
+}
+
+static void copy_part(vnv_heap *heap, unsigned root, uint32_t index, vnv_access *access)
+{
+    chunk place;
+    vnv_check_(heap, vnv_enter(heap));
+    if (find_part(heap, root, index, access, &place))
+        vnv_pin_copy(heap, fetch(heap, &place, access), access);
+    vnv_check_(heap, vnv_leave(heap));
+}
+
+void vnv_array_get_(vnv_heap *heap, unsigned root, uint32_t index, size_t offset, void *dst,
+                    size_t size)
+{
+    copy_part(heap, root, index, &(vnv_access){offset, size, VNV_READS_, dst});
+}
+
+void vnv_array_set_(vnv_heap *heap, unsigned root, uint32_t index, size_t offset, const void *src,
+                    size_t size)
+{
+    copy_part(heap, root, index, &(vnv_access){offset, size, VNV_WRITES_, (void *)src});
+}
+
+static void pin_element(vnv_heap *heap, unsigned root, uint32_t index, size_t offset, size_t size,
+                        vnv_guard *guard)
+{
+    vnv_access access = {offset, size, guard->mode_ & VNV_WRITES_, NULL};
+    chunk place;
+    if (!find_part(heap, root, index, &access, &place))
+        return;
+    vnv_line_ *line = vnv_pin_keep(heap, fetch(heap, &place, &access), &access);
+    if (!line)
+        return;
+    vnv_loan_begin(heap, line, place.offset, access.offset, access.size, access.mode);
+    guard->data = vnv_line_data_(line) + place.offset;
+    guard->line_ = line;
+    if (guard->mode_ & VNV_GUARD_) {
+        guard->next_ = heap->element_guards;
+        heap->element_guards = guard;
+    }
+}
+
+void *vnv_array_pin_(vnv_heap *heap, unsigned root, uint32_t index, size_t offset, size_t size,
+                     unsigned mode, vnv_guard *guard, vnv_status *status)
+{
+    *guard = (vnv_guard){.heap_ = heap, .self_ = guard, .mode_ = mode | VNV_ELEMENT_};
+    vnv_status result = vnv_enter(heap);
+    if (result == VNV_OK) {
+        pin_element(heap, root, index, offset, size, guard);
+        result = vnv_leave(heap);
+    }
+    if (status)
+        *status = result;
+    else
+        vnv_check_(heap, result);
+    return guard->data;
+}
+
+void vnv_array_unpin_(vnv_guard *guard)
+{
+    vnv_heap *heap = guard->heap_;
+    vnv_check_(heap, vnv_enter(heap));
+    for (vnv_guard **link = &heap->element_guards; *link; link = &(*link)->next_) {
+        if (*link == guard) {
+            *link = guard->next_;
+            break;
+        }
+    }
+    vnv_loan_end(heap, guard->line_,
+                 (size_t)((uint8_t *)guard->data - vnv_line_data_(guard->line_)), guard->mode_);
+    vnv_pin_end(heap, guard->line_, guard->mode_ & VNV_WRITES_);
+    guard->data = NULL;
+    vnv_leave_hold(heap);
+}
+
+vnv_status vnv_array_acquire_read(vnv_heap *heap, unsigned root, uint32_t index, vnv_guard *guard)
+{
+    vnv_status status;
+    vnv_array_pin_(heap, root, index, 0, VNV_REST_, VNV_GUARD_ | VNV_READS_, guard, &status);
+    return status;
+}
+
+vnv_status vnv_array_acquire_write(vnv_heap *heap, unsigned root, uint32_t index, vnv_guard *guard)
+{
+    vnv_status status;
+    vnv_array_pin_(heap, root, index, 0, VNV_REST_, VNV_GUARD_ | VNV_WRITES_, guard, &status);
+    return status;
+}

@@ -1,0 +1,48 @@
+/* The nodes of a description (docs/format.md), decoded. */
+#ifndef VNV_OBJECTS_NODE_H
+#define VNV_OBJECTS_NODE_H
+
+#include "../base/bytes.h"
+#include <vnv/internal/description.h>
+
+#define VNV_DESCRIPTION_HEADER_SIZE 4U
+#define VNV_NODE_SIZE 16U
+
+/* Consecutive nodes: the types, the roots, or the children of one node. */
+typedef struct vnv_run {
+    uint16_t first;
+    uint16_t count;
+} vnv_run;
+
+typedef struct vnv_node {
+    uint32_t name;
+    uint32_t offset;
+    uint32_t size;
+    vnv_run children; /* of a handle or a root, `first` is its type */
+    uint8_t kind;
+} vnv_node;
+
+void vnv_node_decode(const uint8_t bytes[VNV_NODE_SIZE], vnv_node *node);
+
+/* Where a node starts in its description. The names start where the nodes end. */
+static inline uint32_t vnv_node_at(uint32_t index)
+{
+    return VNV_DESCRIPTION_HEADER_SIZE + (index * VNV_NODE_SIZE);
+}
+
+static inline bool vnv_node_is_record(const vnv_node *node)
+{
+    return node->kind == VNV_NODE_STRUCT_ || node->kind == VNV_NODE_UNION_;
+}
+
+static inline bool vnv_node_has_elements(const vnv_node *node)
+{
+    return node->kind == VNV_NODE_ARRAY_ || node->kind == VNV_NODE_QUEUE_;
+}
+
+static inline bool vnv_node_is_anonymous(const vnv_node *node)
+{
+    return vnv_node_is_record(node) && !node->size;
+}
+
+#endif

@@ -1,0 +1,27 @@
+/* Objects: the table and the cache together. Callers have entered the heap. */
+#ifndef VNV_OBJECTS_OBJECTS_H
+#define VNV_OBJECTS_OBJECTS_H
+
+#include "../cache/swap.h"
+
+/* The handle as a number. Fails unless `type` is a type of objects. */
+uint32_t vnv_object_key(vnv_heap *heap, unsigned type, vnv_handle handle);
+
+/* Writes the defaults of a type to `size` bytes of the store. */
+void vnv_object_write_defaults(vnv_heap *heap, const vnv_type *type, uint32_t block, uint32_t size);
+
+/* vnv_table_prepare(), with room made for it under the dirty limit. */
+uint32_t vnv_object_prepare(vnv_heap *heap, uint32_t size);
+
+/* Makes an object that holds its defaults, and returns its handle. `type` may have
+ * VNV_ENTRY_ROOT. */
+uint32_t vnv_object_create(vnv_heap *heap, uint32_t type, uint32_t size);
+
+/* Publishes the removal of an object, with whatever is staged, and drops its line. */
+bool vnv_object_remove(vnv_heap *heap, uint32_t key, vnv_entry entry);
+
+/* The object's line, pinned; NULL on failure. If the object has just `overwritten` bytes, a miss
+ * reads none of them, and leaves room for the caller to dirty them with no safe point between. */
+vnv_line_ *vnv_object_fetch(vnv_heap *heap, unsigned type, uint32_t key, size_t overwritten);
+
+#endif

@@ -1,0 +1,14 @@
+/* Waking: a heap whose struct was restored from the midst of a checkpoint gets its store and its
+ * cache back, so that the call that was interrupted can go on. */
+#ifndef VNV_RESUME_WAKE_H
+#define VNV_RESUME_WAKE_H
+
+#include <vnv/vnv.h>
+
+/* Where the context starts in the log of the last checkpoint; the log's size if it has none. */
+uint32_t vnv_wake_find_context(vnv_heap *heap);
+
+/* Takes up the record on this side. As in any recovery, a power loss here costs nothing. */
+void vnv_wake(vnv_heap *heap, unsigned side);
+
+#endif

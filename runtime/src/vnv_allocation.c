@@ -1,0 +1,4 @@
+/* Allocation: blocks in the store, and the table that leads from a handle to its block. */
+#include "allocation/blocks.c"
+#include "allocation/journal.c"
+#include "allocation/table.c"

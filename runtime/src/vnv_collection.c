@@ -1,0 +1,3 @@
+/* Collection: deleting the objects that no root reaches. */
+#include "collection/collect.c"
+#include "collection/references.c"

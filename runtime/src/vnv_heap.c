@@ -1,0 +1,3 @@
+/* The heap as a whole: its configuration, opening, formatting and statistics. */
+#include "heap/open.c"
+#include "heap/stats.c"

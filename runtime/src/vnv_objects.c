@@ -1,0 +1,6 @@
+/* Objects: making, deleting, reading and writing them, and the schema that gives their types. */
+#include "objects/access.c"
+#include "objects/node.c"
+#include "objects/objects.c"
+#include "objects/schema.c"
+#include "objects/states.c"
