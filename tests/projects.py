@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from filelock import FileLock
-from support import ROOT, VNVGEN, run
+from support import ASSERTIONS, ROOT, VNVGEN, run
 
 # What `pip install .` and add_subdirectory() need.
 RELEASED = (
@@ -22,7 +22,7 @@ def environment(vnvgen_folder=VNVGEN.parent):
         folders.insert(0, str(vnvgen_folder))
     unwanted = ("CC", "CFLAGS", "CMAKE_", "VIRTUAL_ENV", "PYTHONPATH", "MAKEFLAGS")
     kept = {name: value for name, value in os.environ.items() if not name.startswith(unwanted)}
-    return {**kept, "PATH": os.pathsep.join(folders)}
+    return {**kept, "CFLAGS": ASSERTIONS, "PATH": os.pathsep.join(folders)}
 
 
 def write_files(folder, files):

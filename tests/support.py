@@ -17,6 +17,8 @@ UBSAN = ("-O1", "-g", "-fsanitize=undefined", "-fno-sanitize-recover=all")
 # Under AddressSanitizer no hit is inlined, so the inline path needs a build without it.
 ASAN = (*UBSAN, "-fsanitize=address")
 FAST = ("-O2", "-g")
+# For every build of the runtime, but for those that are measured.
+ASSERTIONS = "-DVNV_ASSERTIONS"
 
 
 def call(*command, timeout=600, **options):
@@ -41,6 +43,7 @@ def run(*command, **options):
 
 def runtime_library(flags=ASAN, cc="gcc"):
     """The portable core as a static library, built once for each set of sources and flags."""
+    flags = (*flags, ASSERTIONS)
     digest = hashlib.sha256(repr((cc, flags)).encode())
     for path in sorted([*RUNTIME.glob("src/**/*.[ch]"), *RUNTIME.glob("include/**/*.h")]):
         digest.update(path.read_bytes())

@@ -65,6 +65,7 @@ class FlagFinder:
         return [
             "-std=c++17" if source.suffix == ".cpp" else "-std=gnu11",
             f"-I{ROOT}/runtime/include",
+            "-DVNV_ASSERTIONS",
             *dict.fromkeys(self._include_flags(source, source, set())),
             *_target_flags(source, own_flags),
             *own_flags,

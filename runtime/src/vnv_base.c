@@ -1,3 +1,4 @@
 /* Checksums, errors and assertions, which every other part uses. */
-#include "base/bytes.c"
+#include "base/crc.c"
+#include "base/failure.c"
 #include "base/status.c"

@@ -2,5 +2,5 @@
 #include "objects/access.c"
 #include "objects/node.c"
 #include "objects/objects.c"
+#include "objects/residency.c"
 #include "objects/schema.c"
-#include "objects/states.c"

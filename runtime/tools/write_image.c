@@ -1,6 +1,6 @@
 /* The host's half of `vnvgen image`: lets the runtime lay out objects whose bytes are given.
  *
- * Usage: write_image PLAN PAGES. The exit status is a vnv_status. A plan is little-endian words,
+ * Usage: write_image PLAN PIECES. The exit status is a vnv_status. A plan is little-endian words,
  * with bytes after each size:
  *
  *     device size, dirty limit, context size, salt
@@ -8,8 +8,8 @@
  *     table entries, and the handle of each
  *     objects, and for each: handle, type, root or NO_ROOT, size, and its bytes or elements
  *
- * Most of a large image is zeros, so PAGES gets only the pages that were written, each after a word
- * with its offset.
+ * Most of a large image is zeros, so PIECES gets only the pieces that were written, each after a
+ * word with its offset.
  */
 #include "../src/objects/schema.h"
 #include <stdio.h>
@@ -17,7 +17,7 @@
 #include <vnv/internal/description.h>
 
 #define NO_ROOT UINT32_MAX
-#define IMAGE_PAGE_SIZE 4096U
+#define PIECE_SIZE 4096U
 
 typedef struct object {
     uint32_t handle, type, root, size;
@@ -29,7 +29,7 @@ static vnv_heap heap;
 static vnv_schema schema;
 static struct vnv_generated_ generated;
 static uint8_t cache[512 * 1024];
-static uint8_t *pages[(UINT32_MAX / IMAGE_PAGE_SIZE) + 1];
+static uint8_t *pieces[(UINT32_MAX / PIECE_SIZE) + 1];
 
 static void check(unsigned status)
 {
@@ -54,37 +54,37 @@ static void *allocate(size_t count, size_t size)
     return memory;
 }
 
-static int read_pages(void *ctx, uint32_t at, void *dst, size_t size)
+static int read_pieces(void *ctx, uint32_t at, void *dst, size_t size)
 {
     (void)ctx;
     for (uint8_t *byte = dst; size--; at++) {
-        const uint8_t *page = pages[at / IMAGE_PAGE_SIZE];
-        *byte++ = page ? page[at % IMAGE_PAGE_SIZE] : 0;
+        const uint8_t *piece = pieces[at / PIECE_SIZE];
+        *byte++ = piece ? piece[at % PIECE_SIZE] : 0;
     }
     return 0;
 }
 
-static int write_pages(void *ctx, uint32_t at, const void *src, size_t size)
+static int write_pieces(void *ctx, uint32_t at, const void *src, size_t size)
 {
     (void)ctx;
     for (const uint8_t *byte = src; size--; at++) {
-        uint8_t **page = &pages[at / IMAGE_PAGE_SIZE];
-        if (!*page)
-            *page = allocate(IMAGE_PAGE_SIZE, 1);
-        (*page)[at % IMAGE_PAGE_SIZE] = *byte++;
+        uint8_t **piece = &pieces[at / PIECE_SIZE];
+        if (!*piece)
+            *piece = allocate(PIECE_SIZE, 1);
+        (*piece)[at % PIECE_SIZE] = *byte++;
     }
     return 0;
 }
 
-static void save_pages(const char *path, uint32_t size)
+static void save_pieces(const char *path, uint32_t size)
 {
     FILE *file = fopen(path, "wb");
     require(file != NULL, path);
-    for (uint32_t number = 0; number <= size / IMAGE_PAGE_SIZE; number++) {
+    for (uint32_t number = 0; number <= size / PIECE_SIZE; number++) {
         uint8_t offset[4];
-        vnv_put32(offset, number * IMAGE_PAGE_SIZE);
-        require(!pages[number] || (fwrite(offset, sizeof offset, 1, file) &&
-                                   fwrite(pages[number], IMAGE_PAGE_SIZE, 1, file)),
+        vnv_put32(offset, number * PIECE_SIZE);
+        require(!pieces[number] || (fwrite(offset, sizeof offset, 1, file) &&
+                                    fwrite(pieces[number], PIECE_SIZE, 1, file)),
                 path);
     }
     require(fclose(file) == 0, path);
@@ -137,22 +137,22 @@ static void offer(uint32_t handle, uint32_t next)
     const uint32_t id = vnv_handle_id(&heap, handle);
     vnv_write_word(&heap, vnv_entry_at(&heap, id), (2 * next) + 1);
     vnv_write_word(&heap, vnv_entry_at(&heap, id) + 4,
-                   handle >> heap.store.id_bits << VNV_GENERATION_SHIFT);
-    heap.space.free_slot = id;
+                   handle >> heap.id_bits << VNV_GENERATION_SHIFT);
+    heap.space.free_entry = id;
 }
 
 /* The format has made the roots, with handles of its own choosing. This frees them all. */
 static void clear_table(uint32_t entries)
 {
-    for (uint32_t id = heap.space.slots; id; id--) {
+    for (uint32_t id = heap.space.entry_count; id; id--) {
         vnv_block_free_limbo(&heap);
         vnv_table_remove(&heap, id, vnv_table_entry(&heap, id));
     }
     vnv_block_free_limbo(&heap);
     check(heap.failure);
-    heap.space.slots = 0;
+    heap.space.entry_count = 0;
     check(vnv_blocks_gap(&heap) / VNV_ENTRY_SIZE < entries ? VNV_ERR_FULL : VNV_OK);
-    heap.space.slots = entries;
+    heap.space.entry_count = entries;
 }
 
 static bool is_queue(const object *entry)
@@ -170,7 +170,7 @@ static void add(const object *entry)
     vnv_table_add(&heap, entry->handle,
                   entry->type | (entry->root == NO_ROOT ? 0 : VNV_ENTRY_ROOT));
     if (entry->root != NO_ROOT) {
-        const uint32_t block = vnv_read_word(&heap, heap.store.first + VNV_ANCHOR_SCHEMA);
+        const uint32_t block = vnv_read_word(&heap, vnv_anchor(&heap, VNV_ANCHOR_SCHEMA));
         const uint32_t end = block + vnv_block_size(&heap, block);
         vnv_write_word(&heap, end - (4 * (schema.root_count - entry->root)), entry->handle);
     }
@@ -201,10 +201,10 @@ static void populate(const vnv_config *config)
         add(entry);
         vnv_put32(handles + ((size_t)4 * (vnv_handle_id(&heap, entry->handle) - 1)), 0);
     }
-    heap.space.free_slot = 0;
+    heap.space.free_entry = 0;
     for (size_t i = entries; i--;)
         if (vnv_get32(handles + (4 * i)))
-            offer(vnv_get32(handles + (4 * i)), heap.space.free_slot);
+            offer(vnv_get32(handles + (4 * i)), heap.space.free_entry);
     check(heap.failure);
     check(vnv_close(&heap));
 
@@ -221,12 +221,12 @@ int main(int argc, char **argv)
 {
     plan = argc == 3 ? fopen(argv[1], "rb") : NULL;
     require(plan != NULL, "plan");
-    const vnv_storage storage = {.read = read_pages, .write = write_pages, .size = read_word()};
+    const vnv_storage storage = {.read = read_pieces, .write = write_pieces, .size = read_word()};
     vnv_config config = {.storage = &storage, .cache = cache, .cache_size = sizeof cache};
     config.dirty_limit = read_word();
     config.context_size = read_word();
     read_schema();
     populate(&config);
-    save_pages(argv[2], storage.size);
+    save_pieces(argv[2], storage.size);
     return 0;
 }

@@ -2,7 +2,7 @@
  *
  * An input is a byte of options, a count, that many changes of three bytes, and then operations.
  * Built with -DEARLIER, this is a program that prints an image of the earlier schema instead. */
-#include "../../runtime/src/base/bytes.h"
+#include "../../runtime/src/base/crc.h"
 #include "faulty_device.h"
 #include "parts_vnv.h"
 

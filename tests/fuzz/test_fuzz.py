@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import ASAN, ROOT, RUNTIME, VNVGEN, call, run
+from support import ASAN, ASSERTIONS, ROOT, RUNTIME, VNVGEN, call, run
 
 HERE = Path(__file__).parent
 SOURCES = [
@@ -13,7 +13,7 @@ SOURCES = [
     ROOT / "tests/harness/expect.c",
     ROOT / "tests/harness/faulty_device.c",
     # damaged_images.c has a CRC of its own, which every image passes.
-    *(source for source in sorted(RUNTIME.glob("src/*/*.c")) if source.name != "bytes.c"),
+    *(source for source in sorted(RUNTIME.glob("src/*/*.c")) if source.name != "crc.c"),
 ]
 
 
@@ -22,7 +22,7 @@ def compile_target(folder, name, cc, *flags):
     generated = folder / f"{name}_generated"
     run(VNVGEN, "generate", HERE / "parts.h", "-o", generated, "--", *defines)
     includes = [f"-I{path}" for path in (generated, RUNTIME / "include", ROOT / "tests/harness")]
-    run(cc, *flags, *includes, *SOURCES, generated / "parts_vnv.c", "-o", folder / name)
+    run(cc, ASSERTIONS, *flags, *includes, *SOURCES, generated / "parts_vnv.c", "-o", folder / name)
     return folder / name
 
 
@@ -45,10 +45,10 @@ def fuzz(fuzzer, *options):
     assert int(re.findall(r"cov: (\d+)", done.stderr)[-1]) > 1000
 
 
-def test_short_run(fuzzer):
+def test_a_short_run_finds_nothing(fuzzer):
     fuzz(fuzzer, "-seed=1", "-runs=3000")
 
 
 @pytest.mark.long
-def test_twenty_minutes(fuzzer):
+def test_twenty_minutes_find_nothing(fuzzer):
     fuzz(fuzzer, "-seed=2", "-max_total_time=1200")

@@ -64,7 +64,7 @@ static uint32_t count_listed_blocks(vnv_heap *heap)
 {
     uint32_t count = 0;
     for (unsigned size_class = 0; size_class < VNV_SIZE_CLASSES; size_class++) {
-        uint32_t pointer = heap->store.first + VNV_ANCHOR_FREE_LISTS + (4 * size_class);
+        uint32_t pointer = vnv_free_list(heap, size_class);
         for (uint32_t block; (block = vnv_read_word(heap, pointer)) != 0; pointer = block) {
             const uint32_t span = vnv_block_free_span(heap, block - 4);
             EXPECT(!(heap->empty_classes >> size_class & 1));
@@ -82,7 +82,7 @@ static uint32_t count_used_blocks(vnv_heap *heap)
     uint32_t used = 0;
     uint32_t listed = 0;
     uint32_t free_span = 0;
-    uint32_t at = heap->store.first + VNV_ANCHOR_SIZE;
+    uint32_t at = vnv_anchor(heap, VNV_ANCHOR_SIZE);
     while (at < heap->space.top && !heap->failure) {
         const bool follows_free = free_span != 0;
         free_span = vnv_block_free_span(heap, at);
@@ -104,12 +104,12 @@ static uint32_t count_objects(vnv_heap *heap)
 {
     uint32_t unused = 0;
     uint32_t objects = 0;
-    for (uint32_t id = heap->space.free_slot; id; id = vnv_table_entry(heap, id).block / 2) {
+    for (uint32_t id = heap->space.free_entry; id; id = vnv_table_entry(heap, id).block / 2) {
         EXPECT(!vnv_entry_is_used(vnv_table_entry(heap, id)));
         unused++;
-        EXPECT(unused <= heap->space.slots);
+        EXPECT(unused <= heap->space.entry_count);
     }
-    for (uint32_t id = 1; id <= heap->space.slots; id++) {
+    for (uint32_t id = 1; id <= heap->space.entry_count; id++) {
         const vnv_entry entry = vnv_table_entry(heap, id);
         if (vnv_entry_is_used(entry)) {
             vnv_block_size(heap, entry.block);
@@ -117,15 +117,15 @@ static uint32_t count_objects(vnv_heap *heap)
             objects++;
         }
     }
-    EXPECT(objects + unused == heap->space.slots);
+    EXPECT(objects + unused == heap->space.entry_count);
     return objects;
 }
 
 uint32_t check_invariants(const vnv_heap *heap, const uint8_t *image)
 {
     EXPECT(!heap->busy && !heap->failure && !heap->staged);
-    EXPECT(heap->cache.dirty + (heap->journaled * VNV_WORD_COST) <= heap->cache.dirty_room);
-    EXPECT(heap->space.top + (heap->space.slots * VNV_ENTRY_SIZE) <= heap->store.half);
+    EXPECT(heap->cache.dirty + (heap->published * VNV_WORD_COST) <= heap->cache.dirty_room);
+    EXPECT(heap->space.top + (heap->space.entry_count * VNV_ENTRY_SIZE) <= vnv_store_end(heap));
 
     vnv_heap copy = *heap;
     const uint32_t size = heap->store.storage.size;

@@ -1,5 +1,5 @@
 #include "workload.h"
-#include "../../runtime/src/base/poison.h"
+#include "../../runtime/src/cache/poison.h"
 
 enum { SMALL, LARGE, SIZED, DIRECTORY, ARRAY, SHORT_QUEUE, LONG_QUEUE };
 enum { DIRECTORY_ROOT, ARRAY_ROOT, FIRST_QUEUE_ROOT };

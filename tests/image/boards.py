@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from support import ROOT, RUNTIME, UBSAN, VNVGEN, build, run
+from support import ASSERTIONS, ROOT, RUNTIME, UBSAN, VNVGEN, build, run
 from targets import first_line_from_avr, gcc_for, link_for_rv32, run_on_rv32
 
 HERE = Path(__file__).parent
@@ -58,6 +58,12 @@ class Boards:
         for part, sources in parts.items():
             if not (folder / part).exists():
                 (folder / part).mkdir(parents=True)
-                flags = ("-std=c11", "-ffunction-sections", f"-I{RUNTIME}/include", "-c")
+                flags = (
+                    "-std=c11",
+                    ASSERTIONS,
+                    "-ffunction-sections",
+                    f"-I{RUNTIME}/include",
+                    "-c",
+                )
                 run(*gcc_for(cpu), *flags, *sources, cwd=folder / part)
         return folder

@@ -1,4 +1,5 @@
 /* Migration and collection under power cuts, device errors, interrupts and damage. */
+#include "../../runtime/src/base/crc.h"
 #include "../../runtime/src/objects/schema.h"
 #include "invariants.h"
 #include "rig.h"
@@ -34,7 +35,7 @@ static uint32_t add_block(uint32_t crc, uint32_t block)
 
 static uint32_t schema_block(void)
 {
-    return vnv_read_word(&heap, heap.store.first + VNV_ANCHOR_SCHEMA);
+    return vnv_read_word(&heap, vnv_anchor(&heap, VNV_ANCHOR_SCHEMA));
 }
 
 /* Of the schema and of every object, in a heap that is sound and has nothing dirty. */
@@ -42,10 +43,10 @@ static uint32_t digest(void)
 {
     check_invariants(&heap, device.bytes);
     uint32_t crc = add_block(0, schema_block());
-    for (uint32_t id = 1; id <= heap.space.slots; id++) {
+    for (uint32_t id = 1; id <= heap.space.entry_count; id++) {
         const vnv_entry entry = vnv_table_entry(&heap, id);
         if (vnv_entry_is_used(entry))
-            crc = add_block(vnv_crc(crc + id, &entry.label, sizeof entry.label), entry.block);
+            crc = add_block(vnv_crc(crc + id, &entry.info, sizeof entry.info), entry.block);
     }
     EXPECT(!heap.failure && !heap.cache.dirty);
     return crc;
@@ -189,14 +190,14 @@ static void open_damaged(bool forges)
         EXPECT_OK(vnv_open(&heap, old, &config));
         const uint32_t block = schema_block();
         const uint32_t size = vnv_block_size(&heap, block);
-        const uint32_t table = vnv_entry_at(&heap, heap.space.slots);
+        const uint32_t table = vnv_entry_at(&heap, heap.space.entry_count);
         if (forges) {
             scribble(&random, block + 4, size - 4);
             seal();
         } else if (round % 2) {
             scribble(&random, block + size, heap.space.top - block - size);
         } else {
-            scribble(&random, table, heap.store.half - table);
+            scribble(&random, table, vnv_store_end(&heap) - table);
         }
         EXPECT_OK(vnv_commit(&heap));
         survived += vnv_open(&heap, new, &config) == VNV_OK && vnv_collect(&heap, NULL) == VNV_OK;

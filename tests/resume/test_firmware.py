@@ -8,7 +8,7 @@ from functools import cache
 import pytest
 from pages import play
 from projects import environment
-from support import ROOT, RUNTIME, VNVGEN, WARNINGS, call, run
+from support import ASSERTIONS, ROOT, RUNTIME, VNVGEN, WARNINGS, call, run
 
 EXAMPLE = ROOT / "examples/intermittent"
 STRESS = ROOT / "tests/resume/firmware"
@@ -33,7 +33,7 @@ class Toolchain:
         self.board, self.folder = board, folder
         with pytest.MonkeyPatch.context() as patch:
             patch.setenv("PATH", environment()["PATH"])
-            patch.setenv("CFLAGS", " ".join(WARNINGS))
+            patch.setenv("CFLAGS", " ".join((*WARNINGS, ASSERTIONS)))
             self.example = build(board, folder)
         self.settings = (EXAMPLE / f"board/{board}.cmake").read_text()
         self.cc = self.setting("CMAKE_C_COMPILER")[0]

@@ -1,4 +1,5 @@
 /* A damaged label or a silent bus never costs the heap, and never makes it look foreign. */
+#include "../../runtime/src/base/crc.h"
 #include "../../runtime/src/store/record.h"
 #include "fixture.h"
 

@@ -278,7 +278,7 @@ static void free_space_coalesces(void)
     EXPECT(stats().largest_free_block < 3 * MEDIUM_SIZE);
     for (size_t i = 1; i < count; i += 2)
         EXPECT_OK(vnv_delete(&heap, MEDIUM, objects[i]));
-    EXPECT(stats().free_storage == empty.free_storage - (8 * (heap.space.slots - 4)));
+    EXPECT(stats().free_storage == empty.free_storage - (8 * (heap.space.entry_count - 4)));
     EXPECT(stats().largest_free_block == stats().free_storage);
 }
 

@@ -1,4 +1,5 @@
 /* What open accepts, what it refuses, and that a refusal writes nothing. */
+#include "../../runtime/src/base/crc.h"
 #include "../../runtime/src/store/record.h"
 #include "fixture.h"
 
@@ -133,8 +134,8 @@ static void flipped_bits(void)
         EXPECT_OK(vnv_commit(&heap));
         set(MEDIUM, settings, 100, round);
         persist_size();
-        const uint32_t record = vnv_store_home(&heap, heap.store.side, VNV_RECORD_AT);
-        const uint32_t log = vnv_store_home(&heap, heap.store.side, heap.log.address);
+        const uint32_t record = vnv_home(&heap, heap.store.fram.side, VNV_RECORD_AT);
+        const uint32_t log = vnv_home(&heap, heap.store.fram.side, heap.log.address);
         const uint32_t log_size = heap.log.size;
         set(MEDIUM, settings, 0, 99);
         EXPECT_OK(vnv_flush(&heap, MEDIUM, settings));
@@ -164,12 +165,12 @@ static void flipped_bit_after_two_records(void)
 {
     prepare_and_open(1024, 512);
     set(MEDIUM, settings, 0, 1);
-    const uint32_t old_record = vnv_store_home(&heap, heap.store.side, VNV_RECORD_AT);
+    const uint32_t old_record = vnv_home(&heap, heap.store.fram.side, VNV_RECORD_AT);
     EXPECT_OK(vnv_commit(&heap));
-    device.bytes[old_record] = VNV_MARK_WHOLE;
+    device.bytes[old_record] = VNV_RECORD_WHOLE;
     reopen();
     EXPECT(get(MEDIUM, settings, 0) == 1);
-    expect_refusal_after_each_flip(vnv_store_home(&heap, heap.store.side, VNV_RECORD_AT), 4);
+    expect_refusal_after_each_flip(vnv_home(&heap, heap.store.fram.side, VNV_RECORD_AT), 4);
 }
 
 static uint8_t *image_with_a_log(uint32_t dirty_limit)

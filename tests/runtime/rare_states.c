@@ -4,7 +4,7 @@
 
 static uint8_t *record_on(unsigned side)
 {
-    return &device.bytes[vnv_store_home(&heap, side, VNV_RECORD_AT)];
+    return &device.bytes[vnv_home(&heap, side, VNV_RECORD_AT)];
 }
 
 /* The power fails before the older record is retired, so the two numbers decide. */
@@ -12,19 +12,19 @@ static void newer_record_wins_when_the_sequence_wraps(void)
 {
     for (unsigned side = 0; side < 2; side++) {
         prepare_and_open(1024, 512);
-        if (heap.store.side != side)
+        if (heap.store.fram.side != side)
             EXPECT_OK(vnv_commit(&heap));
-        heap.store.sequence = UINT32_MAX - 2;
+        heap.store.fram.sequence = UINT32_MAX - 2;
         for (uint32_t value = 1; value <= 4; value++) {
             set(MEDIUM, settings, 0, value);
             EXPECT_OK(vnv_commit(&heap));
             if (value > 1) {
-                *record_on(!heap.store.side) = VNV_MARK_WHOLE;
+                *record_on(!heap.store.fram.side) = VNV_RECORD_WHOLE;
                 reopen();
             }
             EXPECT(get(MEDIUM, settings, 0) == value);
         }
-        EXPECT(heap.store.sequence == 1);
+        EXPECT(heap.store.fram.sequence == 1);
     }
 }
 
@@ -40,9 +40,9 @@ static void retirement_is_durable_before_homes_are_reused(void)
         set(MEDIUM, settings, 0, value);
         EXPECT_OK(value < 3 ? vnv_commit(&heap) : vnv_flush(&heap, MEDIUM, settings));
     }
-    uint8_t *older = record_on(!heap.store.side);
+    uint8_t *older = record_on(!heap.store.fram.side);
     *older = device.synced[older - device.bytes];
-    record_on(heap.store.side)[VNV_RECORD_SIZE - 1] ^= 1;
+    record_on(heap.store.fram.side)[VNV_RECORD_SIZE - 1] ^= 1;
     EXPECT_STATUS(vnv_open(&heap, &schema, &config), VNV_ERR_DAMAGED);
 }
 

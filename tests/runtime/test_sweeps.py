@@ -32,14 +32,14 @@ def sweeps(tmp_path_factory):
         ("inline", "every_byte", 6, 2),
     ],
 )
-def test_sweep(sweeps, variant, kind, first_seed, count):
+def test_the_heap_agrees_with_the_model(sweeps, variant, kind, first_seed, count):
     run(sweeps[variant], kind, first_seed, count)
 
 
 @pytest.mark.parametrize(("flags", "first_seed"), [(ASAN, 0), (UBSAN, 100)], ids=["asan", "inline"])
 def test_refused_calls_change_nothing(tmp_path, flags, first_seed):
-    sources = (ROOT / "tests/runtime/scarcity.c", *HARNESS)
-    run(build(tmp_path / "scarcity", *sources, flags=flags), "refusals", first_seed, 100)
+    sources = (ROOT / "tests/runtime/refused_calls.c", *HARNESS)
+    run(build(tmp_path / "refused_calls", *sources, flags=flags), "refusals", first_seed, 100)
 
 
 @pytest.mark.long
@@ -47,5 +47,5 @@ def test_refused_calls_change_nothing(tmp_path, flags, first_seed):
     ("kind", "count"),
     [("model", 5000), ("cuts_in_a_row", 2000), ("every_error", 120), ("every_byte", 60)],
 )
-def test_long_sweep(sweeps, kind, count):
+def test_the_heap_agrees_with_the_model_for_many_more_seeds(sweeps, kind, count):
     run(sweeps["inline"], kind, 1000, count, timeout=3600)

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from support import RUNTIME, VNVGEN, call, run
+from support import ASSERTIONS, RUNTIME, VNVGEN, call, run
 from targets import XTENSA, first_line_from_avr, gcc_for, link_for_rv32, run_on_rv32
 
 HERE = Path(__file__).parent
@@ -147,7 +147,7 @@ def includes(folder):
 def runtime_for(name, folder):
     (folder / name / "core").mkdir(parents=True)
     sources = (*RUNTIME.glob("src/*.c"), RUNTIME / "drivers/ram.c", folder / "app_vnv.c")
-    flags = (*includes(folder), "-ffunction-sections", "-fdata-sections", "-c")
+    flags = (*includes(folder), ASSERTIONS, "-ffunction-sections", "-fdata-sections", "-c")
     level = [] if name == "avr" else ["-O0"]  # quicker to build
     run(*gcc_for(name), *level, *flags, *sources, cwd=folder / name / "core")
     return folder / name

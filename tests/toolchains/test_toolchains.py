@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from support import ROOT, RUNTIME, VNVGEN, WARNINGS, call, run
+from support import ASSERTIONS, ROOT, RUNTIME, VNVGEN, WARNINGS, call, run
 from targets import CPUS, clang_for, first_line_from_avr, gcc_for, link_for_rv32, run_on_rv32
 
 HERE = Path(__file__).parent
@@ -37,10 +37,10 @@ def objects(tmp_path_factory, generated):
     """Compiles all that is portable, once for each toolchain, with warnings as errors."""
 
     @cache
-    def compile_all(name, compiler):
+    def compile_all(name, compiler, *defines):
         folder = tmp_path_factory.mktemp(f"{name}-{compiler}")
         flags = ("-std=c11", *WARNINGS, "-ffunction-sections", "-fdata-sections", INCLUDE)
-        command = (*command_for(name, compiler), *flags, f"-I{generated}", "-c")
+        command = (*command_for(name, compiler), *flags, *defines, f"-I{generated}", "-c")
         for part, sources in {
             "core": CORE,
             "drivers": DRIVERS + (HOST_ONLY if name == "host" else []),
@@ -87,7 +87,7 @@ def test_the_core_and_drivers_need_no_headers_of_a_c_library():
 
 @pytest.mark.parametrize(("compiler", "standard"), [("g++", "c++11"), ("clang++", "c++20")])
 def test_cxx_includes_every_header_and_runs(objects, generated, tmp_path, compiler, standard):
-    folder = objects("host", "gcc")
+    folder = objects("host", "gcc", ASSERTIONS)
     headers = [f"-include{path}" for path in sorted(RUNTIME.glob("include/vnv/*.h"))]
     flags = (f"-std={standard}", *WARNINGS, INCLUDE, f"-I{generated}", *headers)
     run(compiler, *flags, "-xc++", "-c", HERE / "firmware.c", "-o", tmp_path / "cxx.o")
@@ -112,7 +112,7 @@ def test_a_runtime_of_another_version_is_a_compile_error(generated, tmp_path, st
 def core_test_for_rv32(objects, folder, name, *helpers):
     harness = (f"harness/{helper}" for helper in ("expect", "faulty_device", "invariants"))
     sources = [ROOT / f"tests/{path}.c" for path in (f"runtime/{name}", *helpers, *harness)]
-    return link_for_rv32(objects("rv32imc", "gcc"), folder / name, *sources)
+    return link_for_rv32(objects("rv32imc", "gcc", ASSERTIONS), folder / name, *sources)
 
 
 @pytest.mark.parametrize("topic", ["opening", "objects", "containers", "persisting"])
@@ -151,14 +151,14 @@ def test_a_failure_on_emulated_rv32_is_noticed(rv32_sweeps):
 
 
 def test_generated_code_on_emulated_rv32(objects, tmp_path):
-    folder = objects("rv32imc", "gcc")
+    folder = objects("rv32imc", "gcc", ASSERTIONS)
     sources = (HERE / "board_hosted.c", *folder.glob("app/*.o"))
     assert run_on_rv32(link_for_rv32(folder, tmp_path / "firmware", *sources)) == "0\n"
 
 
 @pytest.mark.parametrize("program", ["firmware", "wide_addresses"])
-def test_on_emulated_avr(objects, tmp_path, program):
-    folder = objects("avr", "gcc")
+def test_firmware_passes_its_own_checks_on_emulated_avr(objects, tmp_path, program):
+    folder = objects("avr", "gcc", ASSERTIONS)
     own = folder.glob("app/*.o") if program == "firmware" else [HERE / "wide_addresses.c"]
     inputs = (HERE / "board_avr.c", *own, *folder.glob("core/*.o"), *folder.glob("drivers/*.o"))
     run(*gcc_for("avr"), INCLUDE, "-Wl,--gc-sections", *inputs, "-o", tmp_path / "program.elf")

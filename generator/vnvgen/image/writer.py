@@ -97,7 +97,12 @@ def _program(handle_bits: int, folder: Path) -> Path:
     """Built once for each runtime, if there is a cache folder to keep it in."""
     sources = [RUNTIME / "tools/write_image.c"]
     sources += sorted(RUNTIME.glob("src/*.c"))
-    command = [*find_host_compiler(), "-std=c11", f"-DVNV_HANDLE_BITS_={handle_bits}"]
+    command = [
+        *find_host_compiler(),
+        "-std=c11",
+        "-DVNV_ASSERTIONS",
+        f"-DVNV_HANDLE_BITS_={handle_bits}",
+    ]
     digest = hashlib.sha256(repr(command).encode())
     for path in sorted(RUNTIME.glob("**/*.[ch]")):
         digest.update(path.read_bytes())

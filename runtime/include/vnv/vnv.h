@@ -73,7 +73,10 @@ typedef struct vnv_storage {
     int (*write)(void *ctx, uint32_t addr, const void *src, size_t n);
     int (*sync)(void *ctx); /* optional: earlier writes are durable before any later one */
     void *ctx;
-    uint32_t size; /* at least VNV_MIN_STORAGE_SIZE; a little under half of it holds objects */
+
+    /* At least VNV_MIN_STORAGE_SIZE. Objects get half of it, less the dirty limit, the stored
+     * schema and 16 bytes each. On a small device that is much less than half. */
+    uint32_t size;
 } vnv_storage;
 
 /* Internal: a driver's error after which earlier writes may be gone, so that no retry is safe. */
@@ -217,7 +220,8 @@ vnv_status vnv_persist_all(void);
  * stays open. */
 vnv_status vnv_close(vnv_heap *heap);
 
-/* A checkpoint holds all of what lies between these two calls or none of it. They nest.
+/* A checkpoint holds all of what lies between these two calls or none of it. They nest. They only
+ * delay checkpoints, and undo nothing: an update that gives up half way stays half made.
  * `VNV_ATOMIC(&heap);` makes both, for the rest of the enclosing block. */
 void vnv_atomic_begin(vnv_heap *heap);
 void vnv_atomic_end(vnv_heap *heap);

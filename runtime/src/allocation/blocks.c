@@ -1,14 +1,15 @@
+/* Taking and freeing blocks. Each step changes at most seven words, through the journal. */
 #include "blocks.h"
 
-/* A tag is a size times two, plus one if the block is free. A free block has its span in both
- * tags, and starts with the next block of its list and the address of the word that points to it.
- * One that is too small for that is on no list, and waits to be merged. */
-#define FREE 1U
-#define HEADER(block) ((block) - 4)
-#define BACK_LINK(block) ((block) + 4)
+#define FREE 1U /* in a tag */
 
 /* How far to look in the list whose blocks may be too small, before trying the larger ones. */
 #define QUICK_LOOK 4U
+
+static uint32_t back_link(uint32_t block)
+{
+    return block + 4;
+}
 
 uint32_t vnv_block_span(uint32_t size)
 {
@@ -17,7 +18,7 @@ uint32_t vnv_block_span(uint32_t size)
 
 uint32_t vnv_block_size(vnv_heap *heap, uint32_t block)
 {
-    uint32_t tag = vnv_read_word(heap, HEADER(block));
+    uint32_t tag = vnv_read_word(heap, vnv_block_header(block));
     if ((tag & FREE) || block > heap->space.top || tag / 2 > heap->space.top - block)
         vnv_fail(heap, VNV_ERR_DAMAGED);
     return tag / 2;
@@ -37,26 +38,22 @@ static unsigned class_of(uint32_t span)
     return size_class;
 }
 
-static uint32_t list_of(const vnv_heap *heap, unsigned size_class)
-{
-    return heap->store.first + VNV_ANCHOR_FREE_LISTS + (4 * size_class);
-}
-
+/* Makes the word at `pointer` lead to a free block, or to none. */
 static void stage_link(vnv_heap *heap, uint32_t pointer, uint32_t block)
 {
     vnv_journal_stage(heap, pointer, block);
     if (block)
-        vnv_journal_stage(heap, BACK_LINK(block), pointer);
+        vnv_journal_stage(heap, back_link(block), pointer);
 }
 
 static void stage_free(vnv_heap *heap, uint32_t block, uint32_t span)
 {
-    vnv_journal_stage(heap, HEADER(block), (2 * span) + FREE);
+    vnv_journal_stage(heap, vnv_block_header(block), (2 * span) + FREE);
     vnv_journal_stage(heap, block + span - VNV_BLOCK_OVERHEAD, (2 * span) + FREE);
     if (span < VNV_MIN_BLOCK_SPAN)
         return;
     unsigned size_class = class_of(span);
-    uint32_t list = list_of(heap, size_class);
+    uint32_t list = vnv_free_list(heap, size_class);
     stage_link(heap, block, vnv_read_word(heap, list));
     stage_link(heap, list, block);
     heap->empty_classes &= (uint16_t)~(1U << size_class);
@@ -68,16 +65,16 @@ static void publish_limbo(vnv_heap *heap, uint32_t block)
         heap->space.limbo = block;
 }
 
-/* Takes `free_block` off its list, as all or part of a block in limbo. */
+/* Takes `free_block` off its list, and puts `block` in limbo, whose span covers it. */
 static void absorb(vnv_heap *heap, uint32_t free_block, uint32_t free_span, uint32_t block,
                    uint32_t span)
 {
     if (free_span >= VNV_MIN_BLOCK_SPAN)
-        stage_link(heap, vnv_read_word(heap, BACK_LINK(free_block)),
+        stage_link(heap, vnv_read_word(heap, back_link(free_block)),
                    vnv_read_word(heap, free_block));
-    if (block > heap->space.top || span > heap->space.top - HEADER(block))
+    if (block > heap->space.top || span > heap->space.top - vnv_block_header(block))
         vnv_fail(heap, VNV_ERR_DAMAGED);
-    vnv_journal_stage(heap, HEADER(block), 2 * (span - VNV_BLOCK_OVERHEAD));
+    vnv_journal_stage(heap, vnv_block_header(block), 2 * (span - VNV_BLOCK_OVERHEAD));
     publish_limbo(heap, block);
 }
 
@@ -88,21 +85,22 @@ void vnv_block_free_limbo(vnv_heap *heap)
         return;
     uint32_t span = vnv_block_span(vnv_block_size(heap, block));
 
-    /* The anchor ends in a word whose lowest bit is 0, so the first block looks no further. */
-    uint32_t before = vnv_block_free_span(heap, HEADER(block) - 4);
+    /* Before the first block is the anchor's last word, which is even and so reads as a used tag.
+     */
+    uint32_t before = vnv_block_free_span(heap, vnv_block_header(block) - VNV_TAG_SIZE);
     if (before) {
         block -= before;
         span += before;
         absorb(heap, block, before, block, span);
     }
-    if (HEADER(block) + span == heap->space.top) {
+    if (vnv_block_header(block) + span == heap->space.top) {
         if (!heap->failure) {
-            heap->space.top = HEADER(block);
+            heap->space.top = vnv_block_header(block);
             heap->space.limbo = 0;
         }
         return;
     }
-    uint32_t after = vnv_block_free_span(heap, HEADER(block) + span);
+    uint32_t after = vnv_block_free_span(heap, vnv_block_header(block) + span);
     if (after)
         absorb(heap, block + span, after, block, span + after);
     stage_free(heap, block, span + after);
@@ -113,20 +111,20 @@ static uint32_t first_fit(vnv_heap *heap, unsigned size_class, uint32_t span, ui
 {
     if (heap->empty_classes >> size_class & 1)
         return 0;
-    uint32_t block = vnv_read_word(heap, list_of(heap, size_class));
+    uint32_t block = vnv_read_word(heap, vnv_free_list(heap, size_class));
     if (!block && !heap->failure)
         heap->empty_classes |= (uint16_t)(1U << size_class);
     for (; block && tries; tries--) {
-        if (vnv_block_free_span(heap, HEADER(block)) >= span)
+        if (vnv_block_free_span(heap, vnv_block_header(block)) >= span)
             return block;
         block = vnv_read_word(heap, block);
     }
     return 0;
 }
 
-VNV_OWN_FRAME uint32_t take(vnv_heap *heap, uint32_t size)
+/* A free block of at least this span, or 0 if the gap is to be used. */
+static uint32_t find_free_block(vnv_heap *heap, uint32_t span)
 {
-    const uint32_t span = vnv_block_span(size);
     uint32_t block = 0;
     for (unsigned size_class = class_of(span); !block && size_class < VNV_SIZE_CLASSES;)
         block = first_fit(heap, size_class++, span, QUICK_LOOK);
@@ -136,33 +134,36 @@ VNV_OWN_FRAME uint32_t take(vnv_heap *heap, uint32_t size)
         if (!block)
             vnv_fail(heap, VNV_ERR_FULL);
     }
-
-    uint32_t top = heap->space.top;
-    if (block) {
-        uint32_t found = vnv_block_free_span(heap, HEADER(block));
-        absorb(heap, block, found, block, found);
-        if (found > span)
-            stage_free(heap, block + span, found - span);
-    } else {
-        block = top + 4;
-        top += span;
-    }
-    vnv_journal_stage(heap, HEADER(block), 2 * size);
-    publish_limbo(heap, block);
-    if (!heap->failure)
-        heap->space.top = top;
     return block;
 }
 
 uint32_t vnv_block_take(vnv_heap *heap, uint32_t size)
 {
     vnv_block_free_limbo(heap);
-    return take(heap, size);
+    VNV_ASSERT(heap->failure || !heap->space.limbo);
+    const uint32_t span = vnv_block_span(size);
+    uint32_t block = find_free_block(heap, span);
+    uint32_t top = heap->space.top;
+    if (block) {
+        uint32_t found = vnv_block_free_span(heap, vnv_block_header(block));
+        absorb(heap, block, found, block, found);
+        if (found > span)
+            stage_free(heap, block + span, found - span);
+    } else {
+        block = top + VNV_TAG_SIZE;
+        top += span;
+    }
+    vnv_journal_stage(heap, vnv_block_header(block), 2 * size);
+    publish_limbo(heap, block);
+    if (!heap->failure)
+        heap->space.top = top;
+    return block;
 }
 
 bool vnv_block_publish(vnv_heap *heap, uint32_t pointer, uint32_t footer, uint32_t replaces)
 {
     uint32_t block = heap->space.limbo;
+    VNV_ASSERT(heap->failure || (block && !(footer & FREE)));
     vnv_journal_stage(heap, vnv_block_footer(block, vnv_block_size(heap, block)), footer);
     vnv_journal_stage(heap, pointer, block);
     publish_limbo(heap, replaces);

@@ -1,8 +1,11 @@
 /* The journal: changes to several words of the store that take effect together.
  *
- * Words are staged, then published in RAM at one stroke. They reach the store with its next use,
- * and a persist before then logs them. So bookkeeping has a safe point at every step, and can be
- * taken up again after a device error. Higher layers reach the store only through here. */
+ *     staged  --publish-->  published  --the next use of the store-->  applied
+ *
+ * Staged words are only a list in RAM, which a failure drops. Publishing changes one count, so it
+ * happens at one stroke. From then on the words are part of the heap: a persist logs them, and they
+ * are applied before anything is read. So bookkeeping has a safe point at every step, and can be
+ * taken up again after a device error. */
 #ifndef VNV_ALLOCATION_JOURNAL_H
 #define VNV_ALLOCATION_JOURNAL_H
 
@@ -12,35 +15,15 @@
 #define VNV_WORD_COST (VNV_RANGE_OVERHEAD + 4U)
 #define VNV_JOURNAL_COST (VNV_JOURNAL_WORDS_ * VNV_WORD_COST)
 
-/* Reads do not see a word until it is published. */
+/* At most VNV_JOURNAL_WORDS_ words can be staged. Reads do not see them until they are published.
+ */
 void vnv_journal_stage(vnv_heap *heap, uint32_t address, uint32_t value);
 
-/* False, and nothing happens, if the call has failed. Otherwise the caller changes whatever in RAM
- * belongs to these words before it uses the store again. */
+/* False, and the staged words are dropped, if the call has failed. Otherwise the caller changes
+ * whatever in RAM belongs to these words before it uses the store again. */
 bool vnv_journal_publish(vnv_heap *heap);
 
+/* Writes the published words to the store. If that fails, they stay published. */
 void vnv_journal_apply(vnv_heap *heap);
-
-/* Applies the journal first. Goes in steps of at most a page, with a safe point before each. */
-void vnv_transfer(vnv_heap *heap, uint32_t address, void *bytes, uint32_t size_and_direction);
-
-VNV_NO_FRAME void vnv_read_bytes(vnv_heap *heap, uint32_t address, void *dst, uint32_t size)
-{
-    vnv_transfer(heap, address, dst, size);
-}
-
-VNV_NO_FRAME void vnv_write_bytes(vnv_heap *heap, uint32_t address, const void *src, uint32_t size)
-{
-    vnv_transfer(heap, address, (void *)src, size | VNV_STORE_WRITES);
-}
-
-/* Writes zeros if `from` is 0. */
-void vnv_copy_bytes(vnv_heap *heap, uint32_t to, uint32_t from, uint32_t size);
-
-/* 0 if the call has failed. */
-uint32_t vnv_read_word(vnv_heap *heap, uint32_t address);
-
-/* Bypasses the journal: for bytes that nothing refers to yet. */
-void vnv_write_word(vnv_heap *heap, uint32_t address, uint32_t value);
 
 #endif

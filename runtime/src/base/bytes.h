@@ -1,11 +1,11 @@
-/* Stored numbers are little-endian, whatever the target. */
+/* Small helpers for bytes and sizes. Stored numbers are little-endian, whatever the target. */
 #ifndef VNV_BASE_BYTES_H
 #define VNV_BASE_BYTES_H
 
 #include <stddef.h>
 #include <stdint.h>
 
-/* A plain program copies with memmove wherever the size is not constant, and so links only that. */
+/* Every C compiler needs these four, even for a freestanding program. */
 #if __STDC_HOSTED__
 #include <string.h>
 #else
@@ -13,16 +13,6 @@ void *memcpy(void *dst, const void *src, size_t size);
 void *memmove(void *dst, const void *src, size_t size);
 void *memset(void *dst, int value, size_t size);
 int memcmp(const void *left, const void *right, size_t size);
-#endif
-
-/* Where size counts, so does stack. The frame of a function that has its own lies under none of its
- * caller's other calls; a function that has none adds nothing to the deepest ones. */
-#if defined(__GNUC__) && defined(__OPTIMIZE_SIZE__)
-#define VNV_OWN_FRAME __attribute__((noinline)) static
-#define VNV_NO_FRAME __attribute__((always_inline)) static inline
-#else
-#define VNV_OWN_FRAME static
-#define VNV_NO_FRAME static inline
 #endif
 
 /* Where numbers are already in stored order, a copy compiles to one instruction. */
@@ -66,7 +56,10 @@ static inline uint32_t vnv_round_up(uint32_t value, uint32_t unit)
     return (value + unit - 1) & ~(unit - 1);
 }
 
-/* CRC-32 as in zlib. Start with 0. */
-uint32_t vnv_crc(uint32_t crc, const void *data, size_t size);
+/* The bytes to skip from `start` to the next multiple of `unit`, which is a power of two. */
+static inline size_t vnv_bytes_to_align(const void *start, size_t unit)
+{
+    return (size_t)(0 - (uintptr_t)start) & (unit - 1);
+}
 
 #endif

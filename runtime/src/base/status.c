@@ -1,3 +1,4 @@
+/* The text of each status. */
 #include <vnv/vnv.h>
 
 const char *vnv_strerror(vnv_status status)
@@ -65,19 +66,7 @@ const char *vnv_strerror(vnv_status status)
                "accept_interrupted";
     case VNV_ERR_BLANK:
         return "storage holds no heap or does not answer, and never_format is set; check its "
-               "wiring, "
-               "and whether the device was provisioned";
+               "wiring, and whether the device was provisioned";
     }
     return "unknown status";
-}
-
-void vnv_fault_(vnv_heap *heap, vnv_status status)
-{
-    if (heap->on_fault)
-        heap->on_fault(heap, status);
-    for (;;) {
-#if defined(__GNUC__) && !defined(__AVR__) /* where a trap would be a call to abort() */
-        __builtin_trap();
-#endif
-    }
 }

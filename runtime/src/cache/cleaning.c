@@ -1,12 +1,19 @@
+/* A clock over the dirty lines, which changes its way when writes go round in a cycle. */
 #include "cleaning.h"
 
-/* Lines that were written lately are marked, and a clock hand takes the next one that is not. All
- * marks are dropped now and then, so that they keep telling old from new. */
+/* A line that is written gets the flag VNV_LINE_REWRITTEN_, and the hand takes the next dirty line
+ * without it. All flags are cleared now and then, so that they keep telling old from new. */
 #define AGE_EVERY 32U
 
-/* Writes that cycle through more than the dirty limit holds would each find their line just
- * cleaned. So after this many cold writes in a row, what is dirty stays so and newcomers go first.
- * That ends when hits come scattered instead of once a round, or do not come at all. */
+/* A write is cold if its line was clean, and another had to be written back to make room for it.
+ *
+ * Suppose that a program writes to more lines in turn than the dirty limit holds. The clock would
+ * clean each line just before it is written again, and every write would be cold. So after this
+ * many cold writes in a row, the lines that are dirty stay so, and each newcomer is cleaned first.
+ *
+ * While the cycle lasts, its writes to the lines that stayed come in one burst each round. It is
+ * taken to be over once a cold write has followed a warm one CYCLE_PATIENCE times with no long run
+ * of cold ones between, or once 256 writes in a row were cold. */
 #define CYCLE_AFTER 32U
 #define CYCLE_PATIENCE 4U
 
@@ -15,10 +22,10 @@ static bool can_clean(const vnv_line_ *line)
     return vnv_place_is_dirty(line) && !(line->state & VNV_LINE_BEING_WRITTEN);
 }
 
-static void mark_all(vnv_heap *heap, uint32_t mark)
+static void flag_all(vnv_heap *heap, uint32_t flag)
 {
     for (vnv_line_ *line = heap->cache.base; line; line = vnv_lines_next(heap, line))
-        line->state = (line->state & ~VNV_LINE_REWRITTEN_) | mark;
+        line->state = (line->state & ~VNV_LINE_REWRITTEN_) | flag;
 }
 
 vnv_line_ *vnv_cleaning_choose(vnv_heap *heap, bool newest_first)
@@ -28,7 +35,7 @@ vnv_line_ *vnv_cleaning_choose(vnv_heap *heap, bool newest_first)
     if (newest_first && can_clean(line))
         return line;
     size_t position = cache->hand[VNV_CLEAN_HAND_];
-    /* The rest of this lap, a whole one, and one that takes a marked line too. */
+    /* The rest of this lap, a whole one, and one that takes a flagged line too. */
     for (unsigned laps = cache->dirty ? 3 : 0; laps; laps--) {
         while (position < cache->end) {
             line = vnv_line_at(heap, position);
@@ -52,13 +59,15 @@ static void note_cold_write(vnv_heap *heap)
     struct vnv_cache_ *cache = &heap->cache;
     if (++cache->cold_writes == CYCLE_AFTER) {
         if (!cache->cycling)
-            mark_all(heap, VNV_LINE_REWRITTEN_);
+            flag_all(heap, VNV_LINE_REWRITTEN_);
         cache->cycling = CYCLE_PATIENCE;
     } else if (!cache->cycling) {
         if (++cache->cleanings % AGE_EVERY == 0)
-            mark_all(heap, 0);
-    } else if (cache->cold_writes <= 1) {
-        cache->cycling = cache->cold_writes ? (uint8_t)(cache->cycling - 1) : 0;
+            flag_all(heap, 0);
+    } else if (cache->cold_writes == 1) {
+        cache->cycling--;
+    } else if (cache->cold_writes == 0) { /* the count has wrapped */
+        cache->cycling = 0;
     }
 }
 

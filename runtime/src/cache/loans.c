@@ -1,4 +1,6 @@
-/* Poison alone misses three kinds of stray write: one just in front of a loan, since memory is
+/* Keeping the list of loans, and putting up and taking down the fence around them.
+ *
+ * Poison alone misses three kinds of stray write: one just in front of a loan, since memory is
  * poisoned in steps of 8 bytes; one to a loan that is only for reading; and one by a library that
  * was built without the sanitizer. So the fence also keeps a checksum of what must not change. */
 #include "loans.h"
@@ -10,21 +12,21 @@
 
 #define SEES_POISON __attribute__((no_sanitize_address))
 
-/* Offsets count from the start of the cache. */
+/* Offsets count from the start of the cache. The owner is the start of the object or element. */
 typedef struct loan {
     uint32_t line, owner, from, to;
     bool writes;
 } loan;
 
 /* A copy is kept here, and no pointer to the guards, because a longjmp may skip their ends. */
-typedef struct ledger {
+typedef struct loan_list {
     loan loans[MAX_LOANS];
     unsigned count;
     uint32_t sums[MAX_LOANS];
     bool is_fenced;
-} ledger;
+} loan_list;
 
-static ledger ledgers[VNV_MAX_HEAPS];
+static loan_list loan_lists[VNV_MAX_HEAPS];
 
 static uint8_t *byte_at(const vnv_heap *heap, uint32_t offset)
 {
@@ -39,35 +41,36 @@ static uint32_t offset_of(const vnv_heap *heap, const vnv_line_ *line)
 void vnv_loan_begin(const vnv_heap *heap, const vnv_line_ *line, size_t owner, size_t offset,
                     size_t size, unsigned mode)
 {
-    ledger *book = &ledgers[heap->number];
+    loan_list *list = &loan_lists[heap->number];
     const uint32_t start = offset_of(heap, line);
     const uint32_t data = start + (uint32_t)sizeof *line;
     const size_t from = size ? offset : 0;
     const size_t to = size && size != VNV_REST_ ? offset + size : line->size;
-    if (book->count < MAX_LOANS)
-        book->loans[book->count++] = (loan){start, data + (uint32_t)owner, data + (uint32_t)from,
+    if (list->count < MAX_LOANS)
+        list->loans[list->count++] = (loan){start, data + (uint32_t)owner, data + (uint32_t)from,
                                             data + (uint32_t)to, (mode & VNV_WRITES_) != 0};
 }
 
-static loan *find(ledger *book, uint32_t owner, bool writes)
+static loan *find(loan_list *list, uint32_t owner, bool writes)
 {
-    for (unsigned i = 0; i < book->count; i++)
-        if (book->loans[i].owner == owner && book->loans[i].writes == writes)
-            return &book->loans[i];
+    for (unsigned i = 0; i < list->count; i++)
+        if (list->loans[i].owner == owner && list->loans[i].writes == writes)
+            return &list->loans[i];
     return NULL;
 }
 
-/* The end of a pin does not say which range it had, so a like loan that remains covers both. */
+/* The end of a pin does not say which range it had. If two loans have the same owner and mode,
+ * either may be the one that ended, so the one that remains is widened to cover both. */
 void vnv_loan_end(const vnv_heap *heap, const vnv_line_ *line, size_t owner, unsigned mode)
 {
-    ledger *book = &ledgers[heap->number];
-    loan *found = find(book, offset_of(heap, line) + (uint32_t)(sizeof *line + owner),
+    loan_list *list = &loan_lists[heap->number];
+    loan *found = find(list, offset_of(heap, line) + (uint32_t)(sizeof *line + owner),
                        (mode & VNV_WRITES_) != 0);
     if (!found)
         return;
     const loan ended = *found;
-    *found = book->loans[--book->count];
-    for (loan *other = book->loans; other < book->loans + book->count; other++) {
+    *found = list->loans[--list->count];
+    for (loan *other = list->loans; other < list->loans + list->count; other++) {
         if (other->owner == ended.owner && other->writes == ended.writes) {
             other->from = other->from < ended.from ? other->from : ended.from;
             other->to = other->to > ended.to ? other->to : ended.to;
@@ -76,11 +79,11 @@ void vnv_loan_end(const vnv_heap *heap, const vnv_line_ *line, size_t owner, uns
 }
 
 /* Moves `*from` to the next byte that is not lent, and returns where that gap ends. */
-static uint32_t next_gap(const ledger *book, bool only_for_writing, uint32_t *from, uint32_t end)
+static uint32_t next_gap(const loan_list *list, bool only_for_writing, uint32_t *from, uint32_t end)
 {
     uint32_t to = end;
-    for (unsigned i = 0; i < book->count;) {
-        const loan *lent = &book->loans[i++];
+    for (unsigned i = 0; i < list->count;) {
+        const loan *lent = &list->loans[i++];
         if (lent->to <= *from || (only_for_writing && !lent->writes))
             continue;
         if (lent->from <= *from) {
@@ -95,7 +98,7 @@ static uint32_t next_gap(const ledger *book, bool only_for_writing, uint32_t *fr
 }
 
 /* Of the loan's line and the header after it, without what is lent for writing. */
-SEES_POISON static uint32_t checksum(const vnv_heap *heap, const ledger *book, const loan *lent)
+SEES_POISON static uint32_t checksum(const vnv_heap *heap, const loan_list *list, const loan *lent)
 {
     const vnv_line_ *line = vnv_line_at(heap, lent->line / 8);
     const size_t after = (lent->line / 8) + vnv_span_of_size(line->size) + (sizeof *line / 8);
@@ -103,17 +106,17 @@ SEES_POISON static uint32_t checksum(const vnv_heap *heap, const ledger *book, c
     const uint8_t *cache = byte_at(heap, 0);
     uint32_t sum = 0;
     for (uint32_t at = lent->line; at < end;)
-        for (const uint32_t to = next_gap(book, true, &at, end); at < to; at++)
+        for (const uint32_t to = next_gap(list, true, &at, end); at < to; at++)
             sum = (sum ^ cache[at]) * UINT32_C(0x01000193);
     return sum;
 }
 
-static bool has_unlisted_pin(const ledger *book, const vnv_line_ *line, uint32_t start)
+static bool has_unlisted_pin(const loan_list *list, const vnv_line_ *line, uint32_t start)
 {
     uint32_t pins = ((line->state & VNV_LINE_PINS_) / VNV_LINE_PIN_) +
                     (line->state / VNV_LINE_READER_) + ((line->state & VNV_LINE_WRITER_) != 0);
-    for (unsigned i = 0; pins && i < book->count; i++)
-        pins -= book->loans[i].line == start;
+    for (unsigned i = 0; pins && i < list->count; i++)
+        pins -= list->loans[i].line == start;
     return pins != 0;
 }
 
@@ -126,18 +129,18 @@ static size_t header_size(const vnv_line_ *line)
 /* A loan's bytes are never poisoned, not even for a moment: another thread may be using them. */
 void vnv_loans_fence(const vnv_heap *heap)
 {
-    ledger *book = &ledgers[heap->number];
-    book->is_fenced = book->count != 0;
-    memset(book->sums, 0, book->count * sizeof *book->sums);
-    for (uint32_t start = 0; book->is_fenced && start < UINT32_C(8) * heap->cache.end;) {
+    loan_list *list = &loan_lists[heap->number];
+    list->is_fenced = list->count != 0;
+    memset(list->sums, 0, list->count * sizeof *list->sums);
+    for (uint32_t start = 0; list->is_fenced && start < UINT32_C(8) * heap->cache.end;) {
         const vnv_line_ *line = vnv_line_at(heap, start / 8);
         const uint32_t end = start + (8 * (uint32_t)vnv_line_span(line));
         const bool is_pinned = (line->state & VNV_LINE_PINNED) != 0;
-        if (is_pinned && (!start || !has_unlisted_pin(book, line, start))) {
-            for (unsigned i = 0; i < book->count; i++)
-                if (book->loans[i].line == start)
-                    book->sums[i] = checksum(heap, book, &book->loans[i]);
-            for (uint32_t at = start, to; (to = next_gap(book, false, &at, end)) > at; at = to)
+        if (is_pinned && (!start || !has_unlisted_pin(list, line, start))) {
+            for (unsigned i = 0; i < list->count; i++)
+                if (list->loans[i].line == start)
+                    list->sums[i] = checksum(heap, list, &list->loans[i]);
+            for (uint32_t at = start, to; (to = next_gap(list, false, &at, end)) > at; at = to)
                 VNV_POISON(byte_at(heap, at), to - at);
         } else {
             VNV_POISON(line, header_size(line));
@@ -155,13 +158,13 @@ __attribute__((noinline)) static void vnv_write_outside_what_was_lent(uint8_t *l
 
 bool vnv_loans_unfence(const vnv_heap *heap)
 {
-    ledger *book = &ledgers[heap->number];
-    if (!book->is_fenced)
+    loan_list *list = &loan_lists[heap->number];
+    if (!list->is_fenced)
         return false;
-    book->is_fenced = false;
-    for (unsigned i = 0; i < book->count; i++)
-        if (book->sums[i] && book->sums[i] != checksum(heap, book, &book->loans[i]))
-            vnv_write_outside_what_was_lent(byte_at(heap, book->loans[i].from));
+    list->is_fenced = false;
+    for (unsigned i = 0; i < list->count; i++)
+        if (list->sums[i] && list->sums[i] != checksum(heap, list, &list->loans[i]))
+            vnv_write_outside_what_was_lent(byte_at(heap, list->loans[i].from));
     for (size_t position = 0; position < heap->cache.end;) {
         vnv_line_ *line = vnv_line_at(heap, position);
         VNV_UNPOISON(line, 8);
@@ -175,8 +178,8 @@ bool vnv_loans_unfence(const vnv_heap *heap)
 
 void vnv_loans_forget(const vnv_heap *heap)
 {
-    ledgers[heap->number].count = 0;
-    ledgers[heap->number].is_fenced = false;
+    loan_lists[heap->number].count = 0;
+    loan_lists[heap->number].is_fenced = false;
     VNV_UNPOISON(heap->cache.base, (size_t)heap->cache.end * 8);
 }
 

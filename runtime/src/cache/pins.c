@@ -1,9 +1,10 @@
+/* Checking an access against its line, and counting the pins and holds that it takes. */
 #include "pins.h"
 
-/* The rest of the count is for the runtime's own pins. */
+/* A line can count 511. The rest are left for the runtime's own pins. */
 #define MAX_SHORT_PINS 500U
 
-static void prepare(vnv_heap *heap, vnv_line_ *line, const vnv_access *access)
+static void check_and_dirty(vnv_heap *heap, vnv_line_ *line, const vnv_access *access)
 {
     const bool writes = (access->mode & VNV_WRITES_) != 0;
     const size_t rest = line->size - access->offset;
@@ -25,11 +26,12 @@ vnv_line_ *vnv_pin_keep(vnv_heap *heap, vnv_line_ *line, const vnv_access *acces
                             : (line->state & VNV_LINE_PINS_) > MAX_SHORT_PINS * VNV_LINE_PIN_)
         vnv_fail(heap, VNV_ERR_CONFLICT);
 
-    /* Counted at once, so that cleaning makes room for it too. */
+    /* Resume mode logs each pinned line. That is counted first, so that cleaning makes room for it.
+     */
     const bool is_first = (line->state & VNV_LINE_PINNED) == VNV_LINE_PIN_;
     if (is_first && heap->on_persist)
         heap->cache.dirty += VNV_PIN_COST;
-    prepare(heap, line, access);
+    check_and_dirty(heap, line, access);
     vnv_swap_reserve(heap, 0);
     if (heap->failure) {
         vnv_pin_end(heap, line, VNV_READS_);
@@ -53,7 +55,7 @@ void vnv_pin_copy(vnv_heap *heap, vnv_line_ *line, const vnv_access *access)
 {
     if (!line)
         return;
-    prepare(heap, line, access);
+    check_and_dirty(heap, line, access);
     if (!heap->failure) {
         const bool writes = access->mode == VNV_WRITES_;
         uint8_t *data = vnv_line_data_(line) + access->offset;

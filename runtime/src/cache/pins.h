@@ -1,4 +1,5 @@
-/* Pins that outlast a call: guards, and the rewriter's short pins. Callers have entered the heap.
+/* Pins that outlast a call. A guard's pin keeps out what conflicts with it. A short pin, which the
+ * rewriter takes for one expression, only keeps its line in place. Callers have entered the heap.
  */
 #ifndef VNV_CACHE_PINS_H
 #define VNV_CACHE_PINS_H
@@ -10,7 +11,7 @@ typedef struct vnv_access {
     size_t offset;
     size_t size;
     unsigned mode;
-    void *bytes; /* of a copy: the other side, which only a mode that reads writes to */
+    void *bytes; /* for a copy: the caller's buffer */
 } vnv_access;
 
 /* Both take a line that the caller has pinned, or NULL. They check the range and the open guards,

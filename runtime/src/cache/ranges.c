@@ -1,3 +1,4 @@
+/* Adding to and taking from a line's dirty ranges. */
 #include "ranges.h"
 
 vnv_range vnv_range_get(const vnv_line_ *line, unsigned index)
@@ -17,36 +18,51 @@ uint32_t vnv_ranges_cost(const vnv_line_ *line)
     return cost;
 }
 
+/* A range in grains. */
+typedef struct grains {
+    uint8_t from, to;
+} grains;
+
+/* The line's ranges and a new one, by their starts. Returns how many that makes. */
+static unsigned sort_in(const vnv_line_ *line, grains added, grains sorted[VNV_RANGES + 1])
+{
+    unsigned count = 0;
+    for (; vnv_has_range(line, count); count++)
+        sorted[count] = (grains){line->dirty[(size_t)2 * count], line->dirty[(2 * count) + 1]};
+    unsigned at = count;
+    for (; at && sorted[at - 1].from > added.from; at--)
+        sorted[at] = sorted[at - 1];
+    sorted[at] = added;
+    return count + 1;
+}
+
+/* The result covers all ranges, old and new, but for the widest gap between them. Even that is
+ * covered if its bytes cost less to log than the header of a second range. */
 void vnv_ranges_add(vnv_line_ *line, size_t offset, size_t size)
 {
+    VNV_ASSERT(size && offset <= line->size && size <= line->size - offset);
     const unsigned shift = vnv_grain_shift_(line->size);
-    /* The ends of up to three ranges. Sorting starts and stops apart keeps their union. */
-    uint8_t ends[6] = {0};
-    unsigned used = 0;
-    while (used < 4 && line->dirty[used + 1])
-        used += 2;
-    for (unsigned side = 0; side < 2; side++) {
-        const uint8_t end = (uint8_t)(((side ? offset + size - 1 : offset) >> shift) + side);
-        unsigned at = side;
-        for (; at < used && line->dirty[at] <= end; at += 2)
-            ends[at] = line->dirty[at];
-        ends[at] = end;
-        for (; at < used; at += 2)
-            ends[at + 2] = line->dirty[at];
-    }
+    const grains added = {(uint8_t)(offset >> shift),
+                          (uint8_t)(((offset + size - 1) >> shift) + 1)};
+    grains sorted[VNV_RANGES + 1];
+    const unsigned count = sort_in(line, added, sorted);
 
-    /* Keep the widest gap, if logging it would cost more than a second range does. */
+    grains gap = {0, 0};
     int widest = (int)(VNV_RANGE_OVERHEAD >> shift);
-    uint8_t kept[4] = {ends[0], ends[used + 1], 0, 0};
-    for (unsigned stop = 1; stop < used; stop += 2) {
-        if (ends[stop + 1] - ends[stop] > widest) {
-            widest = ends[stop + 1] - ends[stop];
-            kept[1] = ends[stop];
-            kept[2] = ends[stop + 1];
-            kept[3] = ends[used + 1];
+    uint8_t end = sorted[0].to;
+    for (unsigned i = 1; i < count; i++) {
+        if (sorted[i].from - end > widest) {
+            widest = sorted[i].from - end;
+            gap = (grains){end, sorted[i].from};
         }
+        if (sorted[i].to > end)
+            end = sorted[i].to;
     }
-    memcpy(line->dirty, kept, sizeof kept);
+    const bool has_gap = gap.to != 0;
+    line->dirty[0] = sorted[0].from;
+    line->dirty[1] = has_gap ? gap.from : end;
+    line->dirty[2] = gap.to;
+    line->dirty[3] = has_gap ? end : 0;
 }
 
 void vnv_ranges_clip(vnv_line_ *line, size_t offset, size_t size)

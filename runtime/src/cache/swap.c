@@ -1,20 +1,12 @@
+/* Swapping in, writing back, and keeping what is dirty under the dirty limit. */
 #include "swap.h"
 #include "cleaning.h"
 
-VNV_NO_FRAME uint32_t address_of(vnv_heap *heap, const vnv_line_ *line)
+uint32_t vnv_swap_address(vnv_heap *heap, const vnv_line_ *line)
 {
     if (vnv_line_type(line) == VNV_CHUNK_TYPE)
         return vnv_chunk_address(line->key);
-    /* Every write-back pays for this, so the bytes that are always 0 are left unread. */
-    uint8_t bytes[4] = {0};
-    vnv_read_bytes(heap, vnv_entry_at(heap, vnv_handle_id(heap, line->key)), bytes,
-                   heap->store.half >> 24 ? 4 : 3);
-    return vnv_get32(bytes);
-}
-
-uint32_t vnv_swap_address(vnv_heap *heap, const vnv_line_ *line)
-{
-    return address_of(heap, line);
+    return vnv_table_block(heap, vnv_handle_id(heap, line->key));
 }
 
 vnv_line_ *vnv_swap_hit(vnv_heap *heap, uint32_t key, unsigned type)
@@ -30,14 +22,16 @@ vnv_line_ *vnv_swap_hit(vnv_heap *heap, uint32_t key, unsigned type)
 
 void vnv_swap_write_back(vnv_heap *heap, vnv_line_ *line)
 {
+    VNV_ASSERT(!(line->state & VNV_LINE_BEING_WRITTEN));
     vnv_line_pin(line);
-    const uint32_t address = address_of(heap, line);
+    const uint32_t address = vnv_swap_address(heap, line);
     for (unsigned i = 0; vnv_has_range(line, i); i++) {
         const vnv_range range = vnv_range_get(line, i);
         vnv_write_bytes(heap, address + range.offset, vnv_line_data_(line) + range.offset,
                         range.size);
     }
     if (!heap->failure) {
+        VNV_ASSERT(heap->cache.dirty >= vnv_ranges_cost(line));
         heap->cache.dirty -= vnv_ranges_cost(line);
         memset(line->dirty, 0, sizeof line->dirty);
     } else {
@@ -46,29 +40,31 @@ void vnv_swap_write_back(vnv_heap *heap, vnv_line_ *line)
     vnv_line_unpin(line, VNV_READS_);
 }
 
-static vnv_line_ *make_room(vnv_heap *heap, const vnv_request *request)
+/* A write-back has safe points, at which resume mode may lose every unpinned line. So the place is
+ * chosen anew after each. */
+static vnv_line_ *make_room(vnv_heap *heap, const vnv_line_spec *wanted)
 {
     while (!heap->failure) {
         size_t end;
-        const size_t start = vnv_lines_choose(heap, request, &end);
+        const size_t start = vnv_lines_choose(heap, wanted, &end);
         if (!start) {
             vnv_fail(heap,
-                     vnv_lines_could_hold(heap, request) ? VNV_ERR_CACHE_FULL : VNV_ERR_TOO_BIG);
+                     vnv_lines_could_hold(heap, wanted) ? VNV_ERR_CACHE_FULL : VNV_ERR_TOO_BIG);
             break;
         }
         size_t position = start;
         while (position < end && !vnv_place_is_dirty(vnv_line_at(heap, position)))
             position += vnv_line_span(vnv_line_at(heap, position));
         if (position == end)
-            return vnv_lines_place(heap, request, start, end);
+            return vnv_lines_place(heap, wanted, start, end);
         vnv_swap_write_back(heap, vnv_line_at(heap, position));
     }
     return NULL;
 }
 
-vnv_line_ *vnv_swap_in(vnv_heap *heap, const vnv_request *request, uint32_t address, size_t load)
+vnv_line_ *vnv_swap_in(vnv_heap *heap, const vnv_line_spec *wanted, uint32_t address, size_t load)
 {
-    vnv_line_ *line = make_room(heap, request);
+    vnv_line_ *line = make_room(heap, wanted);
     if (!line || !load)
         return line;
     vnv_read_bytes(heap, address, vnv_line_data_(line), (uint32_t)load);
@@ -80,7 +76,7 @@ vnv_line_ *vnv_swap_in(vnv_heap *heap, const vnv_request *request, uint32_t addr
 
 bool vnv_swap_clean_one(vnv_heap *heap, bool newest_first)
 {
-    if (heap->journaled) {
+    if (heap->published) {
         vnv_journal_apply(heap);
     } else {
         vnv_line_ *line = vnv_cleaning_choose(heap, newest_first);
@@ -94,10 +90,10 @@ bool vnv_swap_clean_one(vnv_heap *heap, bool newest_first)
 /* Whether that many dirty bytes in lines are within the limit. */
 static bool fits(const vnv_heap *heap, uint32_t dirty)
 {
-    return dirty + (heap->journaled * VNV_WORD_COST) <= heap->cache.dirty_room;
+    return dirty + (heap->published * VNV_WORD_COST) <= heap->cache.dirty_room;
 }
 
-VNV_NO_FRAME void clean_or_fail(vnv_heap *heap)
+static void clean_or_fail(vnv_heap *heap)
 {
     if (!vnv_swap_clean_one(heap, heap->cache.cycling))
         vnv_fail(heap, VNV_ERR_DIRTY_LIMIT);
@@ -114,17 +110,19 @@ void vnv_swap_reserve(vnv_heap *heap, uint32_t cost)
 void vnv_swap_make_dirty(vnv_heap *heap, vnv_line_ *line, size_t offset, size_t size)
 {
     struct vnv_cache_ *cache = &heap->cache;
+    VNV_ASSERT(line->state & VNV_LINE_PINNED);
     if (size + VNV_RANGE_OVERHEAD > cache->dirty_room)
         vnv_fail(heap, VNV_ERR_DIRTY_LIMIT);
     for (bool has_cleaned = false; !heap->failure; has_cleaned = true) {
         /* Tried afresh each time, since the line itself may have been cleaned. */
+        const bool was_dirty = vnv_line_is_dirty(line);
         uint8_t before[sizeof line->dirty];
         memcpy(before, line->dirty, sizeof before);
         uint32_t dirty = cache->dirty - vnv_ranges_cost(line);
         vnv_ranges_add(line, offset, size);
         dirty += vnv_ranges_cost(line);
         if (fits(heap, dirty)) {
-            vnv_cleaning_note_write(heap, line, before[1] != 0, has_cleaned);
+            vnv_cleaning_note_write(heap, line, was_dirty, has_cleaned);
             cache->dirty = dirty;
             return;
         }

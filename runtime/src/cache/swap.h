@@ -12,7 +12,8 @@
 #define VNV_PIN_COST (VNV_RANGE_OVERHEAD + 16U)
 #define VNV_OWN_PINS 3U
 
-/* Rotated, so that neighbouring chunks fall into different buckets. */
+/* A chunk's key is its address, rotated. The index goes by a key's low bits, and the addresses of
+ * neighbouring chunks are about 128 apart. */
 static inline uint32_t vnv_chunk_key(uint32_t address)
 {
     return address >> 7 | address << 25;
@@ -31,17 +32,23 @@ vnv_line_ *vnv_swap_hit(vnv_heap *heap, uint32_t key, unsigned type);
 
 /* A new pinned line, with its first `load` bytes read from `address`; NULL on failure. If `load`
  * is 0 there is no safe point between the placing of the line and the return. */
-vnv_line_ *vnv_swap_in(vnv_heap *heap, const vnv_request *request, uint32_t address, size_t load);
+vnv_line_ *vnv_swap_in(vnv_heap *heap, const vnv_line_spec *wanted, uint32_t address, size_t load);
 
 void vnv_swap_write_back(vnv_heap *heap, vnv_line_ *line);
 
 /* Lowers what a persist would log by one line or by the journal. False if that cannot be done. */
 bool vnv_swap_clean_one(vnv_heap *heap, bool newest_first);
 
+static inline void vnv_swap_clean_all(vnv_heap *heap)
+{
+    while (vnv_swap_clean_one(heap, true))
+        continue;
+}
+
 /* Cleans until `cost` more bytes fit under the dirty limit. */
 void vnv_swap_reserve(vnv_heap *heap, uint32_t cost);
 
-/* Cleans until this range of a pinned line fits too, and marks it. `size` is not 0. */
+/* Cleans until this range of a pinned line fits too, and makes it dirty. `size` is not 0. */
 void vnv_swap_make_dirty(vnv_heap *heap, vnv_line_ *line, size_t offset, size_t size);
 
 #endif

@@ -3,11 +3,12 @@
  * The marks, and the list of objects that wait to be scanned, are kept in the footers of their
  * blocks, so a full device is no hindrance. A checkpoint may fall anywhere: each collection clears
  * the marks first, and deletes nothing before it has set them all. */
-#include "../containers/ring.h"
+#include "../containers/segments.h"
 #include "../persist/gate.h"
 #include "references.h"
 
-/* In a footer, above twice the number of the next object that waits. */
+/* The mark, in a footer. The rest of a marked footer is twice the ID of the next object that waits
+ * to be scanned. An unmarked footer is twice the object's own ID. */
 #define REACHED UINT32_C(0x80000000)
 
 typedef struct collection {
@@ -22,13 +23,13 @@ typedef struct object {
     uint32_t footer;
 } object;
 
-/* False if the number is unused, or is a queue's segment, which lives as long as its ring. */
+/* False if the ID is unused, or is a queue's segment, which lives as long as its queue. */
 static bool look_up(vnv_heap *heap, uint32_t id, object *found)
 {
     found->entry = vnv_table_entry(heap, id);
     if (!vnv_entry_is_used(found->entry))
         return false;
-    const uint32_t type = found->entry.label & VNV_ENTRY_TYPE;
+    const uint32_t type = found->entry.info & VNV_ENTRY_TYPE;
     found->size = vnv_block_size(heap, found->entry.block);
     found->footer = vnv_read_word(heap, vnv_block_footer(found->entry.block, found->size));
     if (type >= heap->schema->type_count || found->size < heap->schema->types[type].size)
@@ -36,7 +37,7 @@ static bool look_up(vnv_heap *heap, uint32_t id, object *found)
     if (heap->failure)
         return false;
     found->type = &heap->schema->types[type];
-    return found->type->kind == VNV_KIND_OBJECT || (found->entry.label & VNV_ENTRY_ROOT);
+    return found->type->kind == VNV_KIND_OBJECT || (found->entry.info & VNV_ENTRY_ROOT);
 }
 
 /* Through the journal, since the allocator would misread a footer that a failed write tore. */
@@ -48,90 +49,90 @@ static void set_footer(vnv_heap *heap, const object *owner, uint32_t footer)
     vnv_journal_publish(heap);
 }
 
-static void mark(collection *run, uint32_t id, const object *reached)
+static void mark(collection *pass, uint32_t id, const object *reached)
 {
-    set_footer(run->heap, reached, REACHED | (2 * run->waiting));
-    run->waiting = id;
+    set_footer(pass->heap, reached, REACHED | (2 * pass->waiting));
+    pass->waiting = id;
 }
 
 /* Whatever is not the handle of a live object leads nowhere. */
-static void follow(collection *run, uint32_t address)
+static void follow(collection *pass, uint32_t address)
 {
-    vnv_heap *heap = run->heap;
+    vnv_heap *heap = pass->heap;
     vnv_handle handle = NULL;
     object target;
     vnv_read_bytes(heap, address, (void *)&handle, sizeof(vnv_handle));
     const uint32_t id = vnv_handle_id(heap, (uint32_t)(uintptr_t)handle);
     if (look_up(heap, id, &target) && !(target.footer & REACHED) &&
-        vnv_handle_of(heap, id, target.entry.label) == (uintptr_t)handle)
-        mark(run, id, &target);
+        vnv_handle_of(heap, id, target.entry.info) == (uintptr_t)handle)
+        mark(pass, id, &target);
 }
 
 /* Follows the handles in `size` bytes that hold one value of this node, or its elements. */
-static void scan(collection *run, unsigned index, uint32_t address, uint32_t size)
+static void scan(collection *pass, unsigned index, uint32_t address, uint32_t size)
 {
-    vnv_heap *heap = run->heap;
+    vnv_heap *heap = pass->heap;
     vnv_node node;
-    vnv_own_node(heap, index, &node);
+    vnv_current_node(heap, index, &node);
     while (vnv_node_has_elements(&node))
-        vnv_own_node(heap, node.children.first, &node);
+        vnv_current_node(heap, node.children.first, &node);
     for (uint32_t offset = 0; offset < node.size && !heap->failure;) {
         heap->safe_point(heap);
-        const vnv_stretch stretch = vnv_stretch_at(heap, &node, offset);
-        for (; stretch.may_refer && stretch.end - offset >= sizeof(vnv_handle); offset++)
+        const vnv_slice slice = vnv_slice_at(heap, &node, offset);
+        for (; slice.may_refer && slice.end - offset >= sizeof(vnv_handle); offset++)
             for (uint32_t start = 0; size - start >= node.size && !heap->failure;
                  start += node.size)
-                follow(run, address + start + offset);
-        offset = stretch.end;
+                follow(pass, address + start + offset);
+        offset = slice.end;
     }
 }
 
-/* Only the slots that hold an element: the others may hold what was popped long ago. */
-static void scan_queue(collection *run, unsigned type, uint32_t header)
+/* Scans only the slots that hold an element. The others may hold what was popped long ago. */
+static void scan_queue(collection *pass, unsigned type, uint32_t header)
 {
-    vnv_elements elements = {.type = type, .stride = run->heap->schema->types[type].element_size};
-    while (vnv_ring_next_elements(run->heap, header, &elements))
-        scan(run, type, elements.address, elements.size);
+    vnv_elements elements = {.type = type, .stride = pass->heap->schema->types[type].element_size};
+    while (vnv_segments_next_elements(pass->heap, header, &elements))
+        scan(pass, type, elements.address, elements.size);
 }
 
-static void scan_object(collection *run, const object *reached)
+static void scan_object(collection *pass, const object *reached)
 {
     const vnv_type *type = reached->type;
-    const unsigned index = reached->entry.label & VNV_ENTRY_TYPE;
+    const unsigned index = reached->entry.info & VNV_ENTRY_TYPE;
     const uint32_t block = reached->entry.block;
     if (type->kind == VNV_KIND_QUEUE) {
-        scan_queue(run, index, block);
+        scan_queue(pass, index, block);
         return;
     }
-    scan(run, index, block, type->size ? type->size : reached->size);
+    scan(pass, index, block, type->size ? type->size : reached->size);
     if (type->size && type->element_size) {
         vnv_node node;
-        vnv_own_node(run->heap, index, &node);
+        vnv_current_node(pass->heap, index, &node);
         const unsigned flexible = node.children.first + node.children.count - 1U;
-        scan(run, flexible, block + type->size, reached->size - type->size);
+        scan(pass, flexible, block + type->size, reached->size - type->size);
     }
 }
 
 static void mark_all(vnv_heap *heap)
 {
-    collection run = {heap, 0};
+    collection pass = {heap, 0};
     object found;
-    for (uint32_t id = heap->space.slots; id && !heap->failure; id--) {
+    for (uint32_t id = heap->space.entry_count; id && !heap->failure; id--) {
         if (!look_up(heap, id, &found))
             continue;
-        if (found.entry.label & VNV_ENTRY_ROOT)
-            mark(&run, id, &found);
+        if (found.entry.info & VNV_ENTRY_ROOT)
+            mark(&pass, id, &found);
         else
             set_footer(heap, &found, 2 * id);
     }
     /* A list that is longer than the table, or breaks off, has blocks that overlap. */
-    for (uint32_t left = heap->space.slots; run.waiting; left--) {
-        if (!left || !look_up(heap, run.waiting, &found) || !(found.footer & REACHED)) {
+    for (uint32_t left = heap->space.entry_count; pass.waiting; left--) {
+        if (!left || !look_up(heap, pass.waiting, &found) || !(found.footer & REACHED)) {
             vnv_fail(heap, VNV_ERR_DAMAGED);
             return;
         }
-        run.waiting = (found.footer - REACHED) / 2;
-        scan_object(&run, &found);
+        pass.waiting = (found.footer - REACHED) / 2;
+        scan_object(&pass, &found);
     }
 }
 
@@ -139,7 +140,7 @@ static uint32_t sweep(vnv_heap *heap)
 {
     uint32_t deleted = 0;
     object found;
-    for (uint32_t id = heap->space.slots; id && !heap->failure; id--) {
+    for (uint32_t id = heap->space.entry_count; id && !heap->failure; id--) {
         if (!look_up(heap, id, &found))
             continue;
         if (found.footer & REACHED) {
@@ -147,7 +148,7 @@ static uint32_t sweep(vnv_heap *heap)
         } else {
             vnv_block_free_limbo(heap);
             deleted +=
-                vnv_object_remove(heap, vnv_handle_of(heap, id, found.entry.label), found.entry);
+                vnv_object_remove(heap, vnv_handle_of(heap, id, found.entry.info), found.entry);
         }
     }
     return deleted;
@@ -165,8 +166,8 @@ vnv_status vnv_collect(vnv_heap *heap, uint32_t *deleted)
     if (vnv_lines_any_pinned(heap))
         vnv_fail(heap, VNV_ERR_CONFLICT);
     /* From here on the store has every handle, and the journal has the dirty limit to itself. */
-    while (!heap->failure && vnv_swap_clean_one(heap, true))
-        continue;
+    if (!heap->failure)
+        vnv_swap_clean_all(heap);
     mark_all(heap);
     const uint32_t count = sweep(heap);
     if (deleted)

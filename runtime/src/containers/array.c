@@ -1,4 +1,5 @@
-/* Arrays: one block each, cached in chunks that go by their address. */
+/* Arrays. Each is one block, and is cached in chunks of whole elements. A chunk goes by its
+ * address, and so needs no table entry. */
 #include "../cache/loans.h"
 #include "../cache/pins.h"
 #include "../objects/schema.h"
@@ -6,16 +7,18 @@
 
 #define CHUNK_TARGET 128U
 
-/* An array, and the chunk that an element lies in. */
-typedef struct chunk {
+/* Where an element is: its array's type, and its chunk. */
+typedef struct element_place {
     const vnv_type *type;
     uint32_t address;
     uint16_t size;
-    uint16_t offset; /* of the element */
-} chunk;
+    uint16_t offset; /* of the element in the chunk */
+} element_place;
 
-VNV_OWN_FRAME bool find_chunk(vnv_heap *heap, unsigned root, uint32_t index, size_t count,
-                              chunk *found)
+/* Checks that `count` elements from `index` on exist, and finds the first. False if there is none.
+ */
+static bool find_chunk(vnv_heap *heap, unsigned root, uint32_t index, size_t count,
+                       element_place *found)
 {
     const vnv_type *type = vnv_schema_root_type(heap, root, VNV_KIND_ARRAY);
     if (type && (index > type->length || count > type->length - index))
@@ -36,19 +39,19 @@ VNV_OWN_FRAME bool find_chunk(vnv_heap *heap, unsigned root, uint32_t index, siz
 
 /* The chunk's line, pinned; or NULL. Guards are on elements, so a chunk has short pins only, and
  * the rules between guards are kept by a list of the open ones. */
-VNV_OWN_FRAME vnv_line_ *fetch(vnv_heap *heap, const chunk *place, const vnv_access *access)
+static vnv_line_ *fetch_chunk(vnv_heap *heap, const element_place *place, const vnv_access *access)
 {
     const bool overwrites =
         access->bytes && access->mode == VNV_WRITES_ && access->size == place->size;
     const size_t end = access->bytes ? access->offset + access->size : place->offset + 1U;
-    const vnv_request request = {vnv_chunk_key(place->address), VNV_CHUNK_TYPE, place->size,
-                                 place->type->align, VNV_EVICT_ANY};
-    vnv_line_ *line = vnv_swap_hit(heap, request.key, VNV_CHUNK_TYPE);
+    const vnv_line_spec wanted = {vnv_chunk_key(place->address), VNV_CHUNK_TYPE, place->size,
+                                  place->type->align, VNV_EVICT_ANY};
+    vnv_line_ *line = vnv_swap_hit(heap, wanted.key, VNV_CHUNK_TYPE);
     if (!line) {
         if (overwrites)
             vnv_swap_reserve(heap, place->size + VNV_RANGE_OVERHEAD);
         heap->misses++;
-        return vnv_swap_in(heap, &request, place->address, overwrites ? 0 : place->size);
+        return vnv_swap_in(heap, &wanted, place->address, overwrites ? 0 : place->size);
     }
     for (const vnv_guard *open = heap->element_guards; open; open = open->next_) {
         if (open->line_ != line || !((open->mode_ | access->mode) & VNV_WRITES_))
@@ -60,8 +63,8 @@ VNV_OWN_FRAME vnv_line_ *fetch(vnv_heap *heap, const chunk *place, const vnv_acc
     return line;
 }
 
-/* A write that would meet a guard fails before it has changed the elements in front of that. */
-VNV_OWN_FRAME void check_guards(vnv_heap *heap, const chunk *first, size_t count)
+/* Looks at all the elements of a write, so that one which would meet a guard changes none. */
+static void check_guards(vnv_heap *heap, const element_place *first, size_t count)
 {
     const uint32_t start = first->address + first->offset;
     for (const vnv_guard *open = heap->element_guards; open; open = open->next_) {
@@ -72,48 +75,47 @@ VNV_OWN_FRAME void check_guards(vnv_heap *heap, const chunk *first, size_t count
     }
 }
 
-/* `access` comes with the mode and the caller's bytes, and then goes from chunk to chunk. */
 static vnv_status copy_elements(vnv_heap *heap, unsigned root, uint32_t first, size_t count,
-                                vnv_access *access)
+                                unsigned mode, uint8_t *bytes)
 {
     vnv_status status = vnv_enter(heap);
     if (status != VNV_OK)
         return status;
-    chunk place;
+    element_place place;
     while (find_chunk(heap, root, first, count, &place)) {
         const size_t element = place.type->element_size;
         size_t part = (size_t)(place.size - place.offset) / element;
         if (part > count)
             part = count;
-        if (access->mode == VNV_WRITES_) {
+        if (mode == VNV_WRITES_) {
             check_guards(heap, &place, count);
+            /* Under a small dirty limit, one element at a time may fit where a chunk would not. */
             if ((part * element) + VNV_RANGE_OVERHEAD > heap->cache.dirty_room / 2)
                 part = 1;
         }
-        access->offset = place.offset;
-        access->size = part * element;
+        const vnv_access access = {place.offset, part * element, mode, bytes};
+        vnv_pin_copy(heap, fetch_chunk(heap, &place, &access), &access);
         first += (uint32_t)part;
         count -= part;
-        vnv_pin_copy(heap, fetch(heap, &place, access), access);
-        access->bytes = (uint8_t *)access->bytes + access->size;
+        bytes += access.size;
     }
     return vnv_leave(heap);
 }
 
 vnv_status vnv_array_read(vnv_heap *heap, unsigned root, uint32_t first, void *dst, size_t count)
 {
-    return copy_elements(heap, root, first, count, &(vnv_access){0, 0, VNV_READS_, dst});
+    return copy_elements(heap, root, first, count, VNV_READS_, dst);
 }
 
 vnv_status vnv_array_write(vnv_heap *heap, unsigned root, uint32_t first, const void *src,
                            size_t count)
 {
-    return copy_elements(heap, root, first, count, &(vnv_access){0, 0, VNV_WRITES_, (void *)src});
+    return copy_elements(heap, root, first, count, VNV_WRITES_, (void *)src);
 }
 
 /* Turns an access to part of an element into one to its chunk. */
 static bool find_part(vnv_heap *heap, unsigned root, uint32_t index, vnv_access *access,
-                      chunk *found)
+                      element_place *found)
 {
     if (!find_chunk(heap, root, index, 1, found))
         return false;
@@ -128,10 +130,10 @@ static bool find_part(vnv_heap *heap, unsigned root, uint32_t index, vnv_access 
 
 static void copy_part(vnv_heap *heap, unsigned root, uint32_t index, vnv_access *access)
 {
-    chunk place;
+    element_place place;
     vnv_check_(heap, vnv_enter(heap));
     if (find_part(heap, root, index, access, &place))
-        vnv_pin_copy(heap, fetch(heap, &place, access), access);
+        vnv_pin_copy(heap, fetch_chunk(heap, &place, access), access);
     vnv_check_(heap, vnv_leave(heap));
 }
 
@@ -151,10 +153,10 @@ static void pin_element(vnv_heap *heap, unsigned root, uint32_t index, size_t of
                         vnv_guard *guard)
 {
     vnv_access access = {offset, size, guard->mode_ & VNV_WRITES_, NULL};
-    chunk place;
+    element_place place;
     if (!find_part(heap, root, index, &access, &place))
         return;
-    vnv_line_ *line = vnv_pin_keep(heap, fetch(heap, &place, &access), &access);
+    vnv_line_ *line = vnv_pin_keep(heap, fetch_chunk(heap, &place, &access), &access);
     if (!line)
         return;
     vnv_loan_begin(heap, line, place.offset, access.offset, access.size, access.mode);

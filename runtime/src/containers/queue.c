@@ -1,38 +1,40 @@
-/* Queues. Each operation gets everything ready first, and then changes the header with no safe
- * point in between; that makes it atomic. */
+/* Queues: push, pop, peek, iteration and clear. Each operation does all that can fail or wait
+ * first. It then changes the header with no safe point in between, which makes it atomic. */
 #include "../persist/gate.h"
-#include "ring.h"
+#include "segments.h"
 
-static size_t slot_offset(const vnv_ring *ring, uint32_t slot)
+static size_t slot_offset(const vnv_pinned_queue *queue, uint32_t slot)
 {
-    return VNV_SEGMENT_LINKS + ((size_t)slot * ring->element_size);
+    return VNV_SEGMENT_LINKS + ((size_t)slot * queue->element_size);
 }
 
-static uint32_t length_of(const vnv_ring *ring)
+static uint32_t length_of(const vnv_pinned_queue *queue)
 {
-    return vnv_ring_get(ring, VNV_RING_LENGTH);
+    return vnv_header_get(queue, VNV_HEADER_LENGTH);
 }
 
 /* The slot of the element at this distance from the front. */
-static uint32_t slot_of(const vnv_ring *ring, uint32_t position)
+static uint32_t slot_of(const vnv_pinned_queue *queue, uint32_t position)
 {
-    return (vnv_ring_first_slot(ring) + position) % ring->slots;
+    return (vnv_header_first_slot(queue) + position) % queue->slots;
 }
 
-/* Dirties the header, and keeps it so while the rest of the operation makes room for itself. */
-static void edit_header(const vnv_ring *ring)
+/* Dirties the header, and keeps it from being cleaned when the rest of the operation needs room
+ * under the dirty limit. */
+static void edit_header(const vnv_pinned_queue *queue)
 {
-    vnv_swap_make_dirty(ring->heap, ring->header, 0, VNV_QUEUE_HEADER_SIZE);
-    ring->header->state |= VNV_LINE_EDITED_;
+    vnv_swap_make_dirty(queue->heap, queue->header, 0, VNV_QUEUE_HEADER_SIZE);
+    queue->header->state |= VNV_LINE_EDITED_;
 }
 
-static void put_header(const vnv_ring *ring, vnv_end end, uint32_t segment, uint32_t first_slot,
-                       uint32_t length)
+static void put_header(const vnv_pinned_queue *queue, vnv_end end, uint32_t segment,
+                       uint32_t first_slot, uint32_t length)
 {
-    vnv_ring_put(ring, end, segment);
-    vnv_ring_put(ring, VNV_RING_LENGTH, length);
-    vnv_ring_put(ring, VNV_RING_SHAPE, first_slot | (uint32_t)ring->slots << 16);
-    vnv_ring_put(ring, VNV_RING_CHANGES, vnv_ring_get(ring, VNV_RING_CHANGES) + 1);
+    VNV_ASSERT(vnv_line_is_dirty(queue->header) && first_slot < queue->slots);
+    vnv_header_put(queue, end, segment);
+    vnv_header_put(queue, VNV_HEADER_LENGTH, length);
+    vnv_header_put(queue, VNV_HEADER_SHAPE, first_slot | (uint32_t)queue->slots << 16);
+    vnv_header_put(queue, VNV_HEADER_CHANGES, vnv_header_get(queue, VNV_HEADER_CHANGES) + 1);
 }
 
 static void release(vnv_line_ *line)
@@ -41,179 +43,186 @@ static void release(vnv_line_ *line)
         vnv_line_unpin(line, VNV_READS_);
 }
 
-static void read_slot(const vnv_ring *ring, vnv_line_ *line, uint32_t block, uint32_t slot,
+static void read_slot(const vnv_pinned_queue *queue, vnv_line_ *line, uint32_t block, uint32_t slot,
                       void *value)
 {
-    const size_t offset = slot_offset(ring, slot);
+    const size_t offset = slot_offset(queue, slot);
     if (line)
-        memcpy(value, vnv_line_data_(line) + offset, ring->element_size);
+        memcpy(value, vnv_line_data_(line) + offset, queue->element_size);
     else
-        vnv_read_bytes(ring->heap, block + (uint32_t)offset, value, ring->element_size);
+        vnv_read_bytes(queue->heap, block + (uint32_t)offset, value, queue->element_size);
 }
 
-/* The slot is not part of the queue yet, so where it cannot be dirty it can be written through. */
-VNV_OWN_FRAME void write_slot(const vnv_ring *ring, vnv_line_ *line, uint32_t block, uint32_t slot,
-                              const void *value)
+/* If the dirty limit has no room for the slot, it is written straight to the store. That is safe at
+ * any byte, since the slot is not part of the queue until the header says so. */
+static void write_slot(const vnv_pinned_queue *queue, vnv_line_ *line, uint32_t block,
+                       uint32_t slot, const void *value)
 {
-    vnv_heap *heap = ring->heap;
-    const size_t offset = slot_offset(ring, slot);
+    vnv_heap *heap = queue->heap;
+    const size_t offset = slot_offset(queue, slot);
     if (heap->failure)
         return;
     if (line) {
-        vnv_swap_make_dirty(heap, line, offset, ring->element_size);
-        if (vnv_recover(heap, VNV_ERR_DIRTY_LIMIT))
+        vnv_swap_make_dirty(heap, line, offset, queue->element_size);
+        if (vnv_catch(heap, VNV_ERR_DIRTY_LIMIT))
             vnv_write_bytes(heap, vnv_swap_address(heap, line) + (uint32_t)offset, value,
-                            ring->element_size);
-        memcpy(vnv_line_data_(line) + offset, value, ring->element_size);
+                            queue->element_size);
+        memcpy(vnv_line_data_(line) + offset, value, queue->element_size);
     } else {
-        vnv_write_bytes(heap, block + (uint32_t)offset, value, ring->element_size);
+        vnv_write_bytes(heap, block + (uint32_t)offset, value, queue->element_size);
     }
 }
 
 /* Whether a push at this end would start a segment, and there is no spare. */
-static bool needs_spare(const vnv_ring *ring, vnv_end end)
+static bool needs_spare(const vnv_pinned_queue *queue, vnv_end end)
 {
-    const uint32_t length = length_of(ring);
-    if (length && slot_of(ring, end == VNV_FRONT ? 0 : length))
+    const uint32_t length = length_of(queue);
+    if (length && slot_of(queue, end == VNV_FRONT ? 0 : length))
         return false;
-    return vnv_ring_get(ring, VNV_RING_SEGMENTS) == (length ? vnv_ring_used(ring) : 0);
+    return vnv_header_get(queue, VNV_HEADER_SEGMENTS) == (length ? vnv_segments_used(queue) : 0);
 }
 
-VNV_OWN_FRAME void push(const vnv_ring *ring, vnv_end end, const void *value)
+static void push(const vnv_pinned_queue *queue, vnv_end end, const void *value)
 {
-    const uint32_t length = length_of(ring);
-    const uint32_t last = ring->slots - 1U;
-    uint32_t first_slot = length ? vnv_ring_first_slot(ring) : 0;
-    uint32_t slot = (first_slot + length) % ring->slots;
+    const uint32_t length = length_of(queue);
+    const uint32_t last = queue->slots - 1U;
+    uint32_t first_slot = length ? vnv_header_first_slot(queue) : 0;
+    uint32_t slot = (first_slot + length) % queue->slots;
     if (end == VNV_FRONT)
         slot = first_slot = first_slot ? first_slot - 1 : last;
     const bool starts_empty = slot == (end == VNV_FRONT ? last : 0);
 
-    uint32_t key = vnv_ring_get(ring, end);
+    uint32_t key = vnv_header_get(queue, end);
     if (starts_empty && length)
-        key = vnv_ring_neighbour(ring, key, end);
+        key = vnv_segment_neighbour(queue, key, end);
     uint32_t block = 0;
-    vnv_line_ *line = vnv_ring_fetch(ring, key, starts_empty, &block);
-    edit_header(ring);
-    write_slot(ring, line, block, slot, value);
-    if (!ring->heap->failure)
-        put_header(ring, end, key, first_slot, length + 1);
+    vnv_line_ *line = vnv_segment_fetch(queue, key, starts_empty, &block);
+    edit_header(queue);
+    write_slot(queue, line, block, slot, value);
+    if (!queue->heap->failure)
+        put_header(queue, end, key, first_slot, length + 1);
     release(line);
 }
 
-/* What has been popped need never reach storage. But a range that is rounded out to the links may
- * be all that is left of them. */
-static void forget(const vnv_ring *ring, vnv_line_ *line, vnv_end end, uint32_t slot, bool all)
+/* A popped element need never reach storage. So the segment's dirty ranges are cut down to the
+ * slots that may still hold one, or to nothing if it `is_empty` now.
+ *
+ * There is one exception. In a large segment a range is rounded out to grains, and may so take in
+ * the links at the segment's start. If a write-back of that range has failed, the stored links may
+ * be torn, and the line has the only good copy. Then the range must stay dirty. */
+static void forget_popped(const vnv_pinned_queue *queue, vnv_line_ *line, vnv_end end,
+                          uint32_t slot, bool is_empty)
 {
-    const size_t from = slot_offset(ring, end == VNV_FRONT ? slot + 1 : 0);
-    const size_t to = slot_offset(ring, end == VNV_FRONT ? ring->slots : slot);
-    if (ring->heap->cache.has_torn && !line->dirty[0])
+    const size_t from = slot_offset(queue, end == VNV_FRONT ? slot + 1 : 0);
+    const size_t to = slot_offset(queue, end == VNV_FRONT ? queue->slots : slot);
+    const bool covers_links = line->dirty[0] == 0;
+    if (queue->heap->cache.has_torn && covers_links)
         return;
-    ring->heap->cache.dirty -= vnv_ranges_cost(line);
-    vnv_ranges_clip(line, from, all ? 0 : to - from);
-    ring->heap->cache.dirty += vnv_ranges_cost(line);
+    queue->heap->cache.dirty -= vnv_ranges_cost(line);
+    vnv_ranges_clip(line, from, is_empty ? 0 : to - from);
+    queue->heap->cache.dirty += vnv_ranges_cost(line);
 }
 
-VNV_OWN_FRAME void take(const vnv_ring *ring, vnv_end end, void *value, bool removes)
+static void take(const vnv_pinned_queue *queue, vnv_end end, void *value, bool removes)
 {
-    const uint32_t length = length_of(ring);
+    const uint32_t length = length_of(queue);
     if (!length) {
-        vnv_fail(ring->heap, VNV_ERR_EMPTY);
+        vnv_fail(queue->heap, VNV_ERR_EMPTY);
         return;
     }
-    const uint32_t slot = slot_of(ring, end == VNV_FRONT ? 0 : length - 1);
-    const bool ends_empty = slot == (end == VNV_FRONT ? ring->slots - 1U : 0);
-    uint32_t key = vnv_ring_get(ring, end);
+    const uint32_t slot = slot_of(queue, end == VNV_FRONT ? 0 : length - 1);
+    const bool ends_empty = slot == (end == VNV_FRONT ? queue->slots - 1U : 0);
+    uint32_t key = vnv_header_get(queue, end);
 
     uint32_t block = 0;
-    vnv_line_ *line = vnv_ring_fetch(ring, key, false, &block);
+    vnv_line_ *line = vnv_segment_fetch(queue, key, false, &block);
     if (removes && ends_empty && length > 1)
-        key = vnv_ring_neighbour(ring, key, end == VNV_FRONT ? VNV_BACK : VNV_FRONT);
+        key = vnv_segment_neighbour(queue, key, end == VNV_FRONT ? VNV_BACK : VNV_FRONT);
     if (removes)
-        edit_header(ring);
-    if (value && !ring->heap->failure)
-        read_slot(ring, line, block, slot, value);
-    if (removes && !ring->heap->failure) {
-        put_header(ring, end, key, slot_of(ring, end == VNV_FRONT), length - 1);
+        edit_header(queue);
+    if (value && !queue->heap->failure)
+        read_slot(queue, line, block, slot, value);
+    if (removes && !queue->heap->failure) {
+        put_header(queue, end, key, slot_of(queue, end == VNV_FRONT ? 1 : 0), length - 1);
         if (line)
-            forget(ring, line, end, slot, ends_empty || length == 1);
+            forget_popped(queue, line, end, slot, ends_empty || length == 1);
     }
     release(line);
 }
 
-static void next(const vnv_ring *ring, vnv_cursor *cursor, void *value)
+static void next(const vnv_pinned_queue *queue, vnv_cursor *cursor, void *value)
 {
-    const uint32_t changes = vnv_ring_get(ring, VNV_RING_CHANGES);
+    const uint32_t changes = vnv_header_get(queue, VNV_HEADER_CHANGES);
     if (cursor->position_ && cursor->changes_ != changes)
-        vnv_fail(ring->heap, VNV_ERR_STALE);
-    if (cursor->position_ >= length_of(ring))
-        vnv_fail(ring->heap, VNV_ERR_EMPTY);
-    const uint32_t slot = slot_of(ring, cursor->position_);
-    uint32_t key = cursor->position_ ? cursor->segment_ : vnv_ring_get(ring, VNV_RING_FRONT);
+        vnv_fail(queue->heap, VNV_ERR_STALE);
+    if (cursor->position_ >= length_of(queue))
+        vnv_fail(queue->heap, VNV_ERR_EMPTY);
+    const uint32_t slot = slot_of(queue, cursor->position_);
+    uint32_t key = cursor->position_ ? cursor->segment_ : vnv_header_get(queue, VNV_HEADER_FRONT);
     if (cursor->position_ && !slot)
-        key = vnv_ring_neighbour(ring, key, VNV_BACK);
+        key = vnv_segment_neighbour(queue, key, VNV_BACK);
     uint32_t block = 0;
-    vnv_line_ *line = vnv_ring_fetch(ring, key, false, &block);
-    read_slot(ring, line, block, slot, value);
-    if (!ring->heap->failure)
+    vnv_line_ *line = vnv_segment_fetch(queue, key, false, &block);
+    read_slot(queue, line, block, slot, value);
+    if (!queue->heap->failure)
         *cursor = (vnv_cursor){cursor->position_ + 1, key, changes};
     release(line);
 }
 
-static void clear(const vnv_ring *ring)
+static void clear(const vnv_pinned_queue *queue)
 {
-    edit_header(ring);
-    if (ring->heap->failure)
+    edit_header(queue);
+    if (queue->heap->failure)
         return;
-    put_header(ring, VNV_BACK, vnv_ring_get(ring, VNV_RING_FRONT), 0, 0);
-    ring->header->state &= ~VNV_LINE_EDITED_;
-    vnv_ring_trim(ring, 0);
-    vnv_recover(ring->heap, VNV_ERR_DIRTY_LIMIT);
+    put_header(queue, VNV_BACK, vnv_header_get(queue, VNV_HEADER_FRONT), 0, 0);
+    queue->header->state &= ~VNV_LINE_EDITED_;
+    vnv_segments_trim(queue, 0);
+    vnv_catch(queue->heap, VNV_ERR_DIRTY_LIMIT);
 }
 
 /* On success the caller ends with finish(). */
-static vnv_status begin(vnv_ring *ring, vnv_heap *heap, unsigned root, vnv_end end)
+static vnv_status begin(vnv_pinned_queue *queue, vnv_heap *heap, unsigned root, vnv_end end)
 {
     vnv_status status = vnv_enter(heap);
     if (status != VNV_OK)
         return status;
     if (end != VNV_FRONT && end != VNV_BACK)
         vnv_fail(heap, VNV_ERR_RANGE);
-    return vnv_ring_open(ring, heap, root) ? VNV_OK : vnv_leave(heap);
+    return vnv_header_pin(queue, heap, root) ? VNV_OK : vnv_leave(heap);
 }
 
-static vnv_status finish(const vnv_ring *ring)
+static vnv_status finish(const vnv_pinned_queue *queue)
 {
-    vnv_line_unpin(ring->header, VNV_READS_);
-    return vnv_leave(ring->heap);
+    vnv_line_unpin(queue->header, VNV_READS_);
+    return vnv_leave(queue->heap);
 }
 
 vnv_status vnv_queue_push(vnv_heap *heap, unsigned root, vnv_end end, const void *value)
 {
-    vnv_ring ring = {0};
-    vnv_status status = begin(&ring, heap, root, end);
+    vnv_pinned_queue queue = {0};
+    vnv_status status = begin(&queue, heap, root, end);
     if (status != VNV_OK)
         return status;
-    if (needs_spare(&ring, end))
-        vnv_ring_grow(&ring);
-    push(&ring, end, value);
-    return finish(&ring);
+    if (needs_spare(&queue, end))
+        vnv_segments_grow(&queue);
+    push(&queue, end, value);
+    return finish(&queue);
 }
 
 static vnv_status pop_or_peek(vnv_heap *heap, unsigned root, vnv_end end, void *value, bool removes)
 {
-    vnv_ring ring = {0};
-    vnv_status status = begin(&ring, heap, root, end);
+    vnv_pinned_queue queue = {0};
+    vnv_status status = begin(&queue, heap, root, end);
     if (status != VNV_OK)
         return status;
-    /* Spares that could never be resident go back to the heap. That can wait if it cannot be done
-     * now. */
-    if (removes && length_of(&ring) && !heap->failure) {
-        vnv_ring_trim(&ring, vnv_ring_cacheable(&ring) + 1);
-        vnv_recover(heap, VNV_ERR_DIRTY_LIMIT);
+    /* Spares beyond what the cache could hold go back to the heap. If the dirty limit has no room
+     * for that now, a later pop does it. */
+    if (removes && length_of(&queue) && !heap->failure) {
+        vnv_segments_trim(&queue, vnv_segments_cacheable(&queue) + 1);
+        vnv_catch(heap, VNV_ERR_DIRTY_LIMIT);
     }
-    take(&ring, end, value, removes);
-    return finish(&ring);
+    take(&queue, end, value, removes);
+    return finish(&queue);
 }
 
 vnv_status vnv_queue_pop(vnv_heap *heap, unsigned root, vnv_end end, void *value)
@@ -228,30 +237,30 @@ vnv_status vnv_queue_peek(vnv_heap *heap, unsigned root, vnv_end end, void *valu
 
 vnv_status vnv_queue_length(vnv_heap *heap, unsigned root, uint32_t *length)
 {
-    vnv_ring ring = {0};
-    vnv_status status = begin(&ring, heap, root, VNV_FRONT);
+    vnv_pinned_queue queue = {0};
+    vnv_status status = begin(&queue, heap, root, VNV_FRONT);
     if (status != VNV_OK)
         return status;
-    *length = length_of(&ring);
-    return finish(&ring);
+    *length = length_of(&queue);
+    return finish(&queue);
 }
 
 vnv_status vnv_queue_next(vnv_heap *heap, unsigned root, vnv_cursor *cursor, void *value)
 {
-    vnv_ring ring = {0};
-    vnv_status status = begin(&ring, heap, root, VNV_FRONT);
+    vnv_pinned_queue queue = {0};
+    vnv_status status = begin(&queue, heap, root, VNV_FRONT);
     if (status != VNV_OK)
         return status;
-    next(&ring, cursor, value);
-    return finish(&ring);
+    next(&queue, cursor, value);
+    return finish(&queue);
 }
 
 vnv_status vnv_queue_clear(vnv_heap *heap, unsigned root)
 {
-    vnv_ring ring = {0};
-    vnv_status status = begin(&ring, heap, root, VNV_FRONT);
+    vnv_pinned_queue queue = {0};
+    vnv_status status = begin(&queue, heap, root, VNV_FRONT);
     if (status != VNV_OK)
         return status;
-    clear(&ring);
-    return finish(&ring);
+    clear(&queue);
+    return finish(&queue);
 }

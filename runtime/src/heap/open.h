@@ -4,7 +4,7 @@
 
 #include <vnv/vnv.h>
 
-/* Set by vnv_resume(). Called before a heap's first write; an error refuses the heap. */
-extern vnv_status (*vnv_check_resume)(bool has_label);
+/* Set by vnv_resume(). Called before the first write to storage; an error refuses to open it. */
+extern vnv_status (*vnv_check_resume)(bool has_heap);
 
 #endif

@@ -1,32 +1,7 @@
-#include "../allocation/blocks.h"
+/* vnv_get_stats(). */
+#include "../allocation/free_space.h"
+#include "../allocation/journal.h"
 #include "../persist/gate.h"
-
-static void count_free(vnv_stats *stats, uint32_t span)
-{
-    stats->free_storage += span;
-    if (span > stats->largest_free_block)
-        stats->largest_free_block = span;
-}
-
-/* The block in limbo is as good as free, and so is what it will be merged with. */
-static void count_limbo_and_gap(vnv_heap *heap, vnv_stats *stats)
-{
-    const uint32_t block = heap->space.limbo;
-    uint32_t gap = vnv_blocks_gap(heap);
-    if (block) {
-        const uint32_t span = vnv_block_span(vnv_block_size(heap, block));
-        const uint32_t end = block - 4 + span;
-        const uint32_t before = vnv_block_free_span(heap, block - 8);
-        const uint32_t after = end == heap->space.top ? 0 : vnv_block_free_span(heap, end);
-        stats->free_storage -= before >= VNV_MIN_BLOCK_SPAN ? before : 0;
-        stats->free_storage -= after >= VNV_MIN_BLOCK_SPAN ? after : 0;
-        if (end == heap->space.top)
-            gap += before + span;
-        else
-            count_free(stats, before + span + after);
-    }
-    count_free(stats, gap);
-}
 
 vnv_status vnv_get_stats(vnv_heap *heap, vnv_stats *stats)
 {
@@ -41,17 +16,7 @@ vnv_status vnv_get_stats(vnv_heap *heap, vnv_stats *stats)
         .bytes_written = heap->bytes_written,
         .dirty_bytes = heap->cache.dirty,
     };
-
-    uint32_t left = heap->space.top / VNV_MIN_BLOCK_SPAN;
-    for (unsigned size_class = 0; size_class < VNV_SIZE_CLASSES; size_class++) {
-        uint32_t block = heap->store.first + VNV_ANCHOR_FREE_LISTS + (4 * size_class);
-        while ((block = vnv_read_word(heap, block)) != 0) {
-            count_free(stats, vnv_block_free_span(heap, block - 4));
-            if (!left--)
-                vnv_fail(heap, VNV_ERR_DAMAGED);
-        }
-    }
-    count_limbo_and_gap(heap, stats);
-    heap->bytes_read = stats->bytes_read;
+    vnv_count_free_space(heap, stats);
+    heap->bytes_read = stats->bytes_read; /* looking at the counts does not change them */
     return vnv_leave(heap);
 }

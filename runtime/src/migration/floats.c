@@ -1,3 +1,4 @@
+/* The conversions, on sign, exponent and fraction. */
 #include "floats.h"
 #include <stdbool.h>
 
@@ -23,7 +24,7 @@ uint32_t vnv_float_narrow(uint64_t value)
 {
     const uint32_t sign = (uint32_t)(value >> 32) & FLOAT_SIGN;
     int exponent = (int)(value >> 52 & 0x7FF) - BIAS_DIFFERENCE;
-    /* The 24 bits that are kept and 8 more, of which the last stands for all that follow. */
+    /* The 24 bits that are kept, and 8 more to round by. The last is set if any bit after it is. */
     uint32_t digits = FLOAT_SIGN | (uint32_t)(value >> 21) | ((uint32_t)value << 11 != 0);
     if (exponent >= 0xFF) {
         const bool is_nan = exponent == 0x7FF - BIAS_DIFFERENCE && digits != FLOAT_SIGN;

@@ -1,4 +1,4 @@
-/* Accessors and guards of objects, where the inline path does not do. */
+/* Reading, writing and pinning an object. Generated code comes here when its inline hit fails. */
 #include "../cache/loans.h"
 #include "../cache/pins.h"
 #include "../persist/gate.h"

@@ -1,3 +1,4 @@
+/* From the stored bytes of a node to its members. */
 #include "node.h"
 
 void vnv_node_decode(const uint8_t bytes[VNV_NODE_SIZE], vnv_node *node)

@@ -1,4 +1,5 @@
-/* The nodes of a description (docs/format.md), decoded. */
+/* The nodes of a description: the tree of types, members and enumerators that generated code holds
+ * and the image stores. docs/format.md has the bytes. */
 #ifndef VNV_OBJECTS_NODE_H
 #define VNV_OBJECTS_NODE_H
 
@@ -9,16 +10,16 @@
 #define VNV_NODE_SIZE 16U
 
 /* Consecutive nodes: the types, the roots, or the children of one node. */
-typedef struct vnv_run {
+typedef struct vnv_node_list {
     uint16_t first;
     uint16_t count;
-} vnv_run;
+} vnv_node_list;
 
 typedef struct vnv_node {
     uint32_t name;
     uint32_t offset;
     uint32_t size;
-    vnv_run children; /* of a handle or a root, `first` is its type */
+    vnv_node_list children; /* of a handle or a root, `first` is its type */
     uint8_t kind;
 } vnv_node;
 
@@ -30,7 +31,8 @@ static inline uint32_t vnv_node_at(uint32_t index)
     return VNV_DESCRIPTION_HEADER_SIZE + (index * VNV_NODE_SIZE);
 }
 
-static inline bool vnv_node_is_record(const vnv_node *node)
+/* A struct or a union. */
+static inline bool vnv_node_is_compound(const vnv_node *node)
 {
     return node->kind == VNV_NODE_STRUCT_ || node->kind == VNV_NODE_UNION_;
 }
@@ -42,7 +44,7 @@ static inline bool vnv_node_has_elements(const vnv_node *node)
 
 static inline bool vnv_node_is_anonymous(const vnv_node *node)
 {
-    return vnv_node_is_record(node) && !node->size;
+    return vnv_node_is_compound(node) && !node->size;
 }
 
 #endif

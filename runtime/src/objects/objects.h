@@ -1,4 +1,4 @@
-/* Objects: the table and the cache together. Callers have entered the heap. */
+/* Objects, as the table and the cache together make them. Callers have entered the heap. */
 #ifndef VNV_OBJECTS_OBJECTS_H
 #define VNV_OBJECTS_OBJECTS_H
 
@@ -20,8 +20,9 @@ uint32_t vnv_object_create(vnv_heap *heap, uint32_t type, uint32_t size);
 /* Publishes the removal of an object, with whatever is staged, and drops its line. */
 bool vnv_object_remove(vnv_heap *heap, uint32_t key, vnv_entry entry);
 
-/* The object's line, pinned; NULL on failure. If the object has just `overwritten` bytes, a miss
- * reads none of them, and leaves room for the caller to dirty them with no safe point between. */
+/* The object's line, pinned; NULL on failure. The caller is about to replace the first
+ * `overwritten` bytes. If those are the whole object, a miss reads nothing. It then makes room
+ * under the dirty limit first, so that no safe point comes while the line holds rubbish. */
 vnv_line_ *vnv_object_fetch(vnv_heap *heap, unsigned type, uint32_t key, size_t overwritten);
 
 #endif

@@ -1,7 +1,9 @@
+/* Checking this build's schema, storing it, comparing it with the stored one, and finding roots. */
 #include "schema.h"
+#include "../base/crc.h"
 #include <vnv/internal/description.h>
 
-/* Takes the described bytes: always into the CRC, and into the store if `block` is not 0. */
+/* Takes the bytes of the schema: always into the CRC, and into the store if `block` is not 0. */
 typedef struct sink {
     vnv_heap *heap;
     uint32_t block;
@@ -24,7 +26,7 @@ static void put_word(sink *out, uint32_t value)
     put(out, bytes, 4);
 }
 
-static sink describe(vnv_heap *heap, uint32_t block)
+static sink serialise(vnv_heap *heap, uint32_t block)
 {
     const vnv_schema *schema = heap->schema;
     const struct vnv_generated_ *generated = schema->generated_;
@@ -71,7 +73,7 @@ void vnv_schema_check(vnv_heap *heap)
 
 static uint32_t stored_block(vnv_heap *heap)
 {
-    return vnv_read_word(heap, heap->store.first + VNV_ANCHOR_SCHEMA);
+    return vnv_read_word(heap, vnv_anchor(heap, VNV_ANCHOR_SCHEMA));
 }
 
 static uint32_t roots_size(const vnv_heap *heap)
@@ -81,18 +83,18 @@ static uint32_t roots_size(const vnv_heap *heap)
 
 bool vnv_schema_matches(vnv_heap *heap)
 {
-    const sink own = describe(heap, 0);
+    const sink current = serialise(heap, 0);
     const uint32_t block = stored_block(heap);
-    return vnv_block_size(heap, block) == own.size + roots_size(heap) &&
-           vnv_read_word(heap, block) == own.crc;
+    return vnv_block_size(heap, block) == current.size + roots_size(heap) &&
+           vnv_read_word(heap, block) == current.crc;
 }
 
 uint32_t vnv_schema_write(vnv_heap *heap)
 {
-    const uint32_t block = vnv_block_take(heap, describe(heap, 0).size + roots_size(heap));
-    const sink own = describe(heap, block);
-    vnv_write_word(heap, block, own.crc);
-    return block + own.size;
+    const uint32_t block = vnv_block_take(heap, serialise(heap, 0).size + roots_size(heap));
+    const sink written = serialise(heap, block);
+    vnv_write_word(heap, block, written.crc);
+    return block + written.size;
 }
 
 static uint32_t root_size(const vnv_type *type)

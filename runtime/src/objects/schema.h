@@ -1,15 +1,22 @@
-/* The schema as the image holds it: a fingerprint, the bytes that it is the CRC of, and then the
- * handle of each root. */
+/* The schema as the image holds it, in a block that the anchor points to:
+ *
+ *     | fingerprint | counts | size of the description | types | roots' types | description |
+ *     | bit table | roots' handles |
+ *
+ * The fingerprint is the CRC of all that lies between it and the handles. */
 #ifndef VNV_OBJECTS_SCHEMA_H
 #define VNV_OBJECTS_SCHEMA_H
 
 #include "objects.h"
 
-/* The described bytes: two words, three for each type, one for each root, the description, and
- * the bit table. */
-#define VNV_SCHEMA_COUNTS 4U /* types, and roots above them */
+/* Offsets in the block. */
+#define VNV_SCHEMA_COUNTS 4U /* of the types in the low half, and of the roots in the high half */
 #define VNV_SCHEMA_DESCRIPTION_SIZE 8U
-#define VNV_SCHEMA_TYPES 12U /* length; size and element size; kind */
+#define VNV_SCHEMA_TYPES 12U
+
+/* Each type has an array's length, and then these two words. */
+#define VNV_SCHEMA_TYPE_SIZES 4U /* its size in the low half, and an element's in the high half */
+#define VNV_SCHEMA_TYPE_KIND 8U
 #define VNV_SCHEMA_TYPE_SIZE 12U
 
 /* The size of a queue's root object. */

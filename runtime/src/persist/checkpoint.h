@@ -1,25 +1,22 @@
-/* A checkpoint of the heap as it stands: the log of what is dirty, then the record. */
+/* A checkpoint of the heap as it stands: the log of what is dirty, and then the store's checkpoint
+ * with a note of what the allocator and the log keep in RAM. */
 #ifndef VNV_PERSIST_CHECKPOINT_H
 #define VNV_PERSIST_CHECKPOINT_H
 
-#include "../store/device.h"
+#include "../store/store.h"
 
-/* The heaps that are open or being opened, by heap->number. */
-extern vnv_heap *vnv_heaps[VNV_MAX_HEAPS];
-
-/* What vnv_resume() adds, so that other programs need not link it. */
-typedef struct vnv_resumer {
-    bool (*postpone)(void); /* as in vnv_cpu */
-
-    /* Of all open heaps. Returns VNV_RESUMED when it returns for the second time. */
-    vnv_status (*checkpoint)(void);
-} vnv_resumer;
-
-extern const vnv_resumer *vnv_the_resumer;
-
-/* The two halves of a checkpoint. The second lets `save` add to the log unless that is NULL, and
- * writes the record. Retiring the last one is left owed. */
+/* Logs the journal and the dirty ranges, which stay dirty. */
 void vnv_checkpoint_log(vnv_heap *heap);
+
+/* Lets `save` add to the log unless that is NULL, and completes the checkpoint. The one before can
+ * still be loaded, until the store is settled. */
 void vnv_checkpoint_seal(vnv_heap *heap, vnv_status (*save)(vnv_heap *heap));
+
+/* Both steps, without CPU state and with the store settled: for a heap that is being opened. */
+void vnv_checkpoint_alone(vnv_heap *heap, bool is_interrupted);
+
+/* Puts the store and the allocator in the state of a checkpoint, as it was before its log. Writes
+ * nothing. True if it was made inside a write guard or an atomic block. */
+bool vnv_checkpoint_load(vnv_heap *heap, uint32_t id);
 
 #endif

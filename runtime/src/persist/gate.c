@@ -1,6 +1,6 @@
+/* Entering and leaving a heap, and serving requests for a persist. gate.h draws the protocol. */
 #include "gate.h"
 #include "../cache/loans.h"
-#include "../cache/swap.h"
 #include "checkpoint.h"
 
 enum { NO_REQUEST, REQUESTED, HELD_BACK };
@@ -13,6 +13,9 @@ enum { NO_REQUEST, REQUESTED, HELD_BACK };
 #define GET_REQUEST(heap) ((heap)->request)
 #define SET_REQUEST(heap, value) ((heap)->request = (value))
 #endif
+
+vnv_heap *vnv_heaps[VNV_MAX_HEAPS];
+const vnv_resumer *vnv_the_resumer;
 
 /* For compilers that have no barrier of their own: a call that they cannot see into. */
 void vnv_barrier_(void)
@@ -31,6 +34,7 @@ static void unlock(const vnv_heap *heap)
         heap->lock->unlock(heap->lock->ctx);
 }
 
+/* Never waits, and so is safe in an interrupt. */
 static bool try_enter(vnv_heap *heap)
 {
     if (heap->lock && !heap->lock->try_lock(heap->lock->ctx))
@@ -53,6 +57,13 @@ static bool is_held(const vnv_heap *heap)
     return heap->holds && !heap->on_persist;
 }
 
+bool vnv_hold_back(vnv_heap *heap)
+{
+    if (is_held(heap))
+        SET_REQUEST(heap, HELD_BACK);
+    return is_held(heap);
+}
+
 void vnv_answer(vnv_heap *heap, vnv_status status)
 {
     if (!GET_REQUEST(heap))
@@ -63,15 +74,14 @@ void vnv_answer(vnv_heap *heap, vnv_status status)
         heap->on_persisted(heap, status);
 }
 
-static vnv_status make_checkpoint(vnv_heap *heap, vnv_status (*save)(vnv_heap *heap))
+vnv_status vnv_make_checkpoint(vnv_heap *heap, vnv_status (*save)(vnv_heap *heap))
 {
     if (save && vnv_the_resumer)
         return vnv_the_resumer->checkpoint();
     vnv_checkpoint_log(heap);
     vnv_checkpoint_seal(heap, save);
-    vnv_device_pay(heap);
-    const vnv_status status = (vnv_status)heap->failure;
-    heap->failure = VNV_OK;
+    vnv_store(heap)->settle(heap);
+    const vnv_status status = vnv_take_failure(heap);
     vnv_answer(heap, status);
     return status;
 }
@@ -89,16 +99,15 @@ static bool has_new_request(const vnv_heap *heap)
 
 static void serve_requests(vnv_heap *heap)
 {
+    VNV_ASSERT(heap->busy);
     for (unsigned number = 0; number < VNV_MAX_HEAPS; number++) {
         vnv_heap *peer = peer_of(heap, number);
         if (!peer || !GET_REQUEST(peer))
             continue;
         if (!peer->is_open)
             SET_REQUEST(peer, NO_REQUEST);
-        else if (is_held(peer))
-            SET_REQUEST(peer, HELD_BACK);
-        else
-            make_checkpoint(peer, peer->on_persist);
+        else if (!vnv_hold_back(peer))
+            vnv_make_checkpoint(peer, peer->on_persist);
     }
 }
 
@@ -120,18 +129,20 @@ vnv_status vnv_enter(vnv_heap *heap)
     }
     heap->busy = true;
     VNV_BARRIER_();
+    VNV_ASSERT(!heap->failure && !heap->staged);
     vnv_loans_unfence(heap);
     return VNV_OK;
 }
 
 vnv_status vnv_leave(vnv_heap *heap)
 {
-    const vnv_status status = (vnv_status)heap->failure;
-    heap->failure = VNV_OK;
+    VNV_ASSERT(heap->busy && (heap->failure || !heap->staged));
+    const vnv_status status = vnv_take_failure(heap);
     heap->staged = 0;
     if (GET_REQUEST(heap))
         serve_requests(heap);
-    /* A request that comes too late for the safe point, and too early to get in, is seen here. */
+    /* An interrupt that comes after that, but while the heap is still busy, leaves a request that
+     * nobody would serve. So look again once the heap is free. */
     for (;;) {
         vnv_loans_fence(heap);
         VNV_BARRIER_();
@@ -156,10 +167,11 @@ vnv_status vnv_leave_closed(vnv_heap *heap)
 void vnv_leave_hold(vnv_heap *heap)
 {
     if (GET_REQUEST(heap) == HELD_BACK && !heap->holds && !heap->on_persisted && !heap->failure)
-        vnv_fail(heap, make_checkpoint(heap, NULL));
+        vnv_fail(heap, vnv_make_checkpoint(heap, NULL));
     vnv_check_(heap, vnv_leave(heap));
 }
 
+/* Inline code calls this if there is a request when it ends a hold. */
 void vnv_serve_(vnv_heap *heap)
 {
     if (!heap->holds && vnv_enter(heap) == VNV_OK)
@@ -192,56 +204,4 @@ vnv_status vnv_persist_all(void)
             break; /* in resume mode, one checkpoint is of all heaps */
     }
     return result;
-}
-
-static void write_back_and_checkpoint(vnv_heap *heap, vnv_status (*save)(vnv_heap *heap))
-{
-    while (vnv_swap_clean_one(heap, true))
-        continue;
-    if (!heap->failure)
-        vnv_fail(heap, make_checkpoint(heap, save));
-    vnv_recover(heap, VNV_RESUMED);
-}
-
-vnv_status vnv_commit(vnv_heap *heap)
-{
-    vnv_status status = vnv_enter(heap);
-    if (status != VNV_OK)
-        return status;
-    if (is_held(heap)) {
-        SET_REQUEST(heap, HELD_BACK);
-        vnv_fail(heap, VNV_DEFERRED);
-    } else {
-        write_back_and_checkpoint(heap, heap->on_persist);
-    }
-    return vnv_leave(heap);
-}
-
-vnv_status vnv_close(vnv_heap *heap)
-{
-    vnv_status status = vnv_enter(heap);
-    if (status != VNV_OK)
-        return status;
-    if (heap->holds || vnv_lines_any_pinned(heap))
-        vnv_fail(heap, VNV_ERR_CONFLICT);
-    else
-        write_back_and_checkpoint(heap, NULL);
-    return heap->failure ? vnv_leave(heap) : vnv_leave_closed(heap);
-}
-
-void vnv_atomic_begin(vnv_heap *heap)
-{
-    vnv_check_(heap, vnv_enter(heap));
-    vnv_hold_(heap);
-    vnv_leave(heap);
-}
-
-void vnv_atomic_end(vnv_heap *heap)
-{
-    vnv_check_(heap, vnv_enter(heap));
-    if (heap->holds)
-        heap->holds--;
-    else
-        vnv_fail(heap, VNV_ERR_CONFLICT);
-    vnv_leave_hold(heap);
 }

@@ -1,5 +1,7 @@
+/* Measuring, writing and reading a context. All three walk memory in the same way, so they agree.
+ */
 #include "context.h"
-#include "../store/watch.h"
+#include "../base/crc.h"
 
 #define MAX_ENTRY_SIZE 0xFFFFU
 #define BUFFER_SIZE 128U
@@ -28,7 +30,8 @@ static void move(stream *to, void *memory, size_t size)
                 vnv_log_put(to->heap, to->buffer, BUFFER_SIZE);
         } else {
             vnv_log_read(to->heap, to->position, to->buffer, part);
-            vnv_check_answer(to->heap); /* false bytes would overwrite the driver too */
+            /* What a silent device gives would overwrite the driver too. */
+            vnv_store(to->heap)->check_answer(to->heap);
             if (!to->heap->failure)
                 memcpy(bytes, to->buffer, part);
         }
@@ -47,28 +50,29 @@ static void visit_entry(stream *to, void *memory, size_t size)
         to->position += VNV_RANGE_OVERHEAD + (uint32_t)size;
         return;
     }
-    uint8_t header[8];
+    uint8_t header[VNV_RANGE_OVERHEAD];
     vnv_log_header(header, VNV_TARGET_CONTEXT, size);
     move(to, header, VNV_RANGE_OVERHEAD);
     move(to, memory, size);
 }
 
-/* Ends the run before the hole, or moves its start past it. */
-static void avoid(uintptr_t *start, uintptr_t *end, const void *hole, size_t size)
+/* Ends a run of memory before bytes that are left out. If it starts among them, it becomes an empty
+ * run after them. */
+static void avoid(uintptr_t *start, uintptr_t *end, const void *left_out, size_t size)
 {
-    if (*start - (uintptr_t)hole < size)
-        *start = *end = (uintptr_t)hole + size;
-    else if ((uintptr_t)hole > *start && (uintptr_t)hole < *end)
-        *end = (uintptr_t)hole;
+    if (*start - (uintptr_t)left_out < size)
+        *start = *end = (uintptr_t)left_out + size;
+    else if ((uintptr_t)left_out > *start && (uintptr_t)left_out < *end)
+        *end = (uintptr_t)left_out;
 }
 
-static void visit_region(stream *to, vnv_region region, vnv_region hole)
+static void visit_region(stream *to, vnv_region region, vnv_region left_out)
 {
     for (uintptr_t start = (uintptr_t)region.start; start < (uintptr_t)region.end;) {
         uintptr_t end = (uintptr_t)region.end;
         if (end - start >= MAX_ENTRY_SIZE)
             end = start + MAX_ENTRY_SIZE;
-        avoid(&start, &end, hole.start, (uintptr_t)hole.end - (uintptr_t)hole.start);
+        avoid(&start, &end, left_out.start, (uintptr_t)left_out.end - (uintptr_t)left_out.start);
         for (unsigned i = 0; i < VNV_MAX_HEAPS && to->config->heaps[i]; i++)
             avoid(&start, &end, to->config->heaps[i]->cache, to->config->heaps[i]->cache_size);
         if (start < end)

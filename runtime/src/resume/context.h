@@ -11,7 +11,7 @@
 typedef struct vnv_context_head {
     void *sp;
     uint32_t identity;
-    uint32_t fingerprints[VNV_MAX_HEAPS]; /* of the other heaps' records; 0 if not open */
+    uint32_t checkpoint_ids[VNV_MAX_HEAPS]; /* of the other heaps; 0 for one that is not open */
 } vnv_context_head;
 
 static inline bool vnv_region_holds(vnv_region region, const void *address)

@@ -1,30 +1,29 @@
-/* Resume mode: saving the CPU state into a checkpoint, and finding it again at boot. */
+/* Resume mode: saving the CPU state into a checkpoint, and finding it again at boot.
+ *
+ *     saving     checkpoint_all -> vnv_save_context -> cpu->capture -> save -> cpu->unwind
+ *                                          ^                                        |
+ *                                          +------------- returns VNV_OK -----------+
+ *     booting    vnv_resume -> find_context -> cpu->descend -> restore -> cpu->unwind
+ *
+ * The second unwind goes to the same place as the first: vnv_save_context() returns again, this
+ * time with VNV_RESUMED. Only the first heap's log holds the context, which names the checkpoints
+ * of the other heaps that belong to it. */
+#include "../base/crc.h"
 #include "../heap/open.h"
 #include "../persist/checkpoint.h"
 #include "../persist/gate.h"
-#include "../store/label.h"
-#include "../store/record.h"
-#include "../store/watch.h"
 #include "context.h"
 #include "wake.h"
 
 static const vnv_resume_config *program;
 static uint32_t build_crc;
 
-/* This boot found storage without a label, and has made no checkpoint since. */
-static bool has_missed_label;
+/* This boot found storage that seemed blank, and has made no checkpoint since. */
+static bool has_seen_blank;
 
 static bool can_return_to(const void *sp)
 {
     return !program->cpu->can_return_to_ || program->cpu->can_return_to_(sp);
-}
-
-/* Tells one checkpoint of a heap from its others. Never 0. */
-static uint32_t fingerprint(const vnv_heap *heap)
-{
-    uint32_t crc = vnv_crc(heap->log.crc, &heap->store.sequence, sizeof heap->store.sequence);
-    crc = vnv_crc(crc, heap->store.committed, sizeof heap->store.committed);
-    return vnv_crc(crc, &heap->space, sizeof heap->space) | 1;
 }
 
 static bool is_saved(const vnv_resume_config *config, const void *address)
@@ -52,6 +51,7 @@ static vnv_heap *open_heap(unsigned number)
     return vnv_heaps[number] && vnv_heaps[number]->is_open ? vnv_heaps[number] : NULL;
 }
 
+/* Runs with interrupts masked, below the registers that the port has pushed at `sp`. */
 static void save(void *first, void *sp)
 {
     vnv_heap *heap = first;
@@ -64,7 +64,7 @@ static void save(void *first, void *sp)
         if (index == VNV_MAX_HEAPS || (index == 0) != (peer == heap) || !is_saved(program, peer))
             vnv_fail(heap, VNV_ERR_CONFIG);
         else if (peer != heap)
-            head.fingerprints[index] = fingerprint(peer);
+            head.checkpoint_ids[index] = vnv_store_checkpoint_id(peer);
     }
     if (!vnv_region_holds(program->stack, sp) ||
         vnv_context_measure(program, sp, &head.identity) > program->heaps[0]->context_size)
@@ -83,13 +83,13 @@ vnv_status vnv_save_context(vnv_heap *heap)
     return VNV_ERR_CONFIG;
 }
 
-/* The first heap goes last, and its record decides: until that is written, the other heaps keep
- * the records that the last CPU state belongs to. */
+/* The first heap goes last, and its checkpoint decides. The others are not settled, so that until
+ * then they keep the checkpoints that the last CPU state belongs to. */
 static vnv_status checkpoint_all(void)
 {
     unsigned first = 0;
     vnv_status status = VNV_OK;
-    has_missed_label = false;
+    has_seen_blank = false;
     while (!open_heap(first))
         first++;
     for (unsigned number = VNV_MAX_HEAPS; status == VNV_OK && number-- > first;) {
@@ -99,18 +99,18 @@ static vnv_status checkpoint_all(void)
         vnv_checkpoint_log(heap);
         vnv_checkpoint_seal(heap, number == first ? heap->on_persist : NULL);
         if (number == first)
-            vnv_device_pay(heap);
-        status = (vnv_status)heap->failure;
-        heap->failure = VNV_OK;
+            vnv_store(heap)->settle(heap);
+        status = vnv_take_failure(heap);
     }
-    /* Waking has answered the old requests, and a new one must stand. */
+    /* After a reboot, restore() has answered the old requests. One that is there now is new. */
     for (unsigned number = 0; status != VNV_RESUMED && number < VNV_MAX_HEAPS; number++)
         if (vnv_heaps[number])
             vnv_answer(vnv_heaps[number], status);
     return status;
 }
 
-/* Where the checkpoint would never come, it is tried at once, and fails aloud. */
+/* A port may put a persist off until the running interrupt has ended. If it would then never be
+ * called, the persist is not put off: it is tried at once, and fails with VNV_ERR_CONFIG. */
 static bool postpone(void)
 {
     return program->cpu->postpone && can_return_to(NULL) && program->cpu->postpone();
@@ -123,48 +123,26 @@ typedef struct found_context {
     uint32_t position;
 } found_context;
 
-/* A heap that can read storage and no more. False if that holds no heap. */
-static bool start_reading(vnv_heap *reader, const vnv_config *config)
+/* Sets up a heap that can read this checkpoint and no more. False if storage does not hold it. */
+static bool start_reading(vnv_heap *reader, const vnv_config *config, uint32_t checkpoint_id)
 {
     memset(reader, 0, sizeof *reader);
-    reader->store.storage = *config->storage;
-    const vnv_label label = vnv_label_read(reader);
-    has_missed_label = has_missed_label || label == VNV_NO_SIGN_OF_LIFE;
-    return label >= VNV_HEAP;
-}
-
-static bool has_sound_log(vnv_heap *reader)
-{
-    vnv_log_locate(reader);
-    vnv_log_replay(reader, false);
-    return !reader->failure;
-}
-
-/* After a power loss between two heaps' records, this is not the last checkpoint but the one
- * before. */
-static bool has_checkpoint(vnv_heap *reader, const vnv_config *config, uint32_t wanted)
-{
-    uint8_t record[VNV_RECORD_SIZE];
-    if (!config || !start_reading(reader, config))
+    vnv_store_attach(reader, config->storage);
+    const vnv_contents found = vnv_store(reader)->probe(reader, (vnv_scratch){NULL, 0});
+    has_seen_blank = has_seen_blank || found == VNV_SEEMS_BLANK;
+    if (found != VNV_HEAP)
         return false;
-    for (unsigned side = 0; side < 2; side++) {
-        if (!vnv_record_read(reader, side, record))
-            continue;
-        vnv_record_adopt(reader, side, record);
-        if (fingerprint(reader) == wanted)
-            return has_sound_log(reader);
-    }
-    return false;
+    vnv_store_begin_watch(reader);
+    vnv_checkpoint_load(reader, checkpoint_id);
+    vnv_log_locate(reader);
+    vnv_log_check(reader);
+    return !reader->failure;
 }
 
 static bool find_own_context(found_context *found)
 {
     vnv_heap *reader = &found->reader;
-    uint8_t mark;
-    if (!start_reading(reader, program->heaps[0]))
-        return false;
-    vnv_record_adopt_last(reader, &mark);
-    if (!has_sound_log(reader))
+    if (!start_reading(reader, program->heaps[0], VNV_LAST_CHECKPOINT))
         return false;
     found->position = vnv_wake_find_context(reader);
     vnv_log_read(reader, found->position + VNV_RANGE_OVERHEAD, &found->head, sizeof found->head);
@@ -181,13 +159,14 @@ static vnv_status find_context(found_context *found)
 {
     vnv_heap other = {0};
     bool is_whole = find_own_context(found);
-    for (unsigned i = 1; is_whole && i < VNV_MAX_HEAPS; i++)
-        if (found->head.fingerprints[i])
-            is_whole = has_checkpoint(&other, program->heaps[i], found->head.fingerprints[i]);
-    if (found->reader.store.half)
-        vnv_check_answer(&found->reader);
-    if (other.store.half)
-        vnv_check_answer(&other);
+    /* After a power loss between two heaps' checkpoints, the wanted one is not the last. */
+    for (unsigned i = 1; is_whole && i < VNV_MAX_HEAPS; i++) {
+        const uint32_t wanted = found->head.checkpoint_ids[i];
+        if (wanted)
+            is_whole = program->heaps[i] && start_reading(&other, program->heaps[i], wanted);
+    }
+    vnv_store_end_watch(&found->reader);
+    vnv_store_end_watch(&other);
     if (found->reader.failure == VNV_ERR_IO || other.failure == VNV_ERR_IO)
         return VNV_ERR_IO;
     return is_whole ? VNV_RESUMED : VNV_OK;
@@ -195,13 +174,13 @@ static vnv_status find_context(found_context *found)
 
 /* vnv_resume() writes nothing, so it takes a device that is slow to answer for a blank one. Going
  * on from there would drop the saved state without a word. */
-static vnv_status check_at_open(bool has_label)
+static vnv_status check_at_open(bool has_heap)
 {
     (void)can_return_to(NULL); /* the port may try now what it cannot try in a handler */
-    if (!has_label || !has_missed_label)
+    if (!has_heap || !has_seen_blank)
         return VNV_OK;
     found_context found;
-    has_missed_label = false;
+    has_seen_blank = false;
     return find_context(&found) == VNV_OK ? VNV_OK : VNV_ERR_IO;
 }
 
@@ -222,8 +201,8 @@ static void restore(void *context)
         vnv_heap *heap = open_heap(number);
         if (!heap)
             continue;
-        /* The first heap was saved before its record was written, the others after. */
-        vnv_wake(heap, index_of(heap) == 0 ? first->store.side : heap->store.side);
+        /* The first heap's struct was saved before its checkpoint had an ID, the others' after. */
+        vnv_wake(heap, vnv_store_checkpoint_id(index_of(heap) == 0 ? first : heap));
         vnv_check_(first, (vnv_status)heap->failure);
         /* While interrupts are masked, so that a new warning is not taken for the old one. */
         vnv_answer(heap, VNV_RESUMED);
@@ -231,7 +210,7 @@ static void restore(void *context)
     config->cpu->unwind(found.head.sp, VNV_RESUMED);
 }
 
-static bool is_complete(const vnv_resume_config *config)
+static bool can_resume_with(const vnv_resume_config *config)
 {
     for (unsigned i = 0; i < VNV_MAX_HEAPS; i++) {
         const vnv_config *heap = config->heaps[i];
@@ -247,7 +226,7 @@ static bool is_complete(const vnv_resume_config *config)
 vnv_status vnv_resume(const vnv_resume_config *config)
 {
     static const vnv_resumer resumer = {postpone, checkpoint_all};
-    if (!config || !is_complete(config))
+    if (!config || !can_resume_with(config))
         return VNV_ERR_CONFIG;
     program = config;
     vnv_the_resumer = &resumer;

@@ -1,28 +1,17 @@
+/* Replays the log, and puts the pinned lines back where the program's pointers lead. */
 #include "wake.h"
 #include "../cache/loans.h"
 #include "../cache/swap.h"
+#include "../persist/checkpoint.h"
 #include "../persist/log.h"
-#include "../store/record.h"
-#include "../store/watch.h"
-
-/* Returns the size of the entry at this position. */
-static uint32_t read_header(vnv_heap *heap, uint32_t position, uint32_t *target)
-{
-    uint8_t header[8] = {0};
-    vnv_log_read(heap, position, header, VNV_RANGE_OVERHEAD);
-    *target = vnv_get32(header);
-    return VNV_RANGE_OVERHEAD + vnv_get32(header + 4);
-}
 
 uint32_t vnv_wake_find_context(vnv_heap *heap)
 {
-    uint32_t position = 0;
-    while (position < heap->log.size && !heap->failure) {
-        uint32_t target;
-        const uint32_t size = read_header(heap, position, &target);
-        if (target == VNV_TARGET_CONTEXT)
+    for (uint32_t position = 0; position < heap->log.size && !heap->failure;) {
+        const vnv_log_entry entry = vnv_log_entry_at(heap, position);
+        if (entry.target == VNV_TARGET_CONTEXT)
             return position;
-        position += size;
+        position += VNV_RANGE_OVERHEAD + entry.size;
     }
     return heap->log.size;
 }
@@ -38,9 +27,9 @@ static void pin_again(vnv_heap *heap, const vnv_line_ *saved, size_t *free)
     vnv_lines_make_hole(heap, *free, position);
     VNV_UNPOISON(vnv_line_at(heap, position), 8);
     vnv_lines_make_hole(heap, position, heap->cache.end);
-    const vnv_request request = {saved->key, (uint16_t)vnv_line_type(saved), saved->size, 0,
-                                 VNV_EVICT_NONE};
-    vnv_line_ *line = vnv_lines_place(heap, &request, position, heap->cache.end);
+    const vnv_line_spec wanted = {saved->key, (uint16_t)vnv_line_type(saved), saved->size, 0,
+                                  VNV_EVICT_NONE};
+    vnv_line_ *line = vnv_lines_place(heap, &wanted, position, heap->cache.end);
     line->state = saved->state;
     memcpy(line->dirty, saved->dirty, sizeof line->dirty);
     *free = position + vnv_line_span(line);
@@ -51,16 +40,17 @@ static void pin_again(vnv_heap *heap, const vnv_line_ *saved, size_t *free)
         vnv_read_bytes(heap, address, vnv_line_data_(line), line->size);
 }
 
-/* `dirty` counts all that was logged. Only pinned lines come back, so the rest is taken off. */
+/* Only pinned lines come back, as dirty as they were. `dirty` is what the journal and the lines
+ * counted at the checkpoint. All that they logged is taken off it, and what comes back is added. */
 static void rebuild_cache(vnv_heap *heap, uint32_t dirty)
 {
     vnv_loans_forget(heap);
     vnv_lines_init(heap);
     size_t free = vnv_line_span(heap->cache.base);
     for (uint32_t position = 0; position < heap->log.size && !heap->failure;) {
-        uint32_t target;
-        const uint32_t size = read_header(heap, position, &target);
-        if (target == VNV_TARGET_PIN) {
+        const vnv_log_entry entry = vnv_log_entry_at(heap, position);
+        const uint32_t size = VNV_RANGE_OVERHEAD + entry.size;
+        if (entry.target == VNV_TARGET_PIN) {
             vnv_line_ saved = {0};
             vnv_log_read(heap, position + VNV_RANGE_OVERHEAD, &saved, sizeof saved);
             pin_again(heap, &saved, &free);
@@ -73,35 +63,32 @@ static void rebuild_cache(vnv_heap *heap, uint32_t dirty)
     heap->cache.dirty = dirty;
 }
 
-static void take_up(vnv_heap *heap, unsigned side)
+static void take_up(vnv_heap *heap)
 {
-    void (*const safe_point)(vnv_heap *) = heap->safe_point;
-    uint8_t record[VNV_RECORD_SIZE];
-    if (!vnv_record_read(heap, side, record)) {
-        vnv_fail(heap, VNV_ERR_DAMAGED);
-        return;
-    }
-    heap->safe_point = NULL;
-    vnv_record_adopt(heap, side, record);
-    vnv_record_owe_retirement(heap);
-    heap->log.size = vnv_wake_find_context(heap);
-    const uint8_t journaled = heap->journaled;
-    heap->journaled = 0;
-    vnv_log_replay(heap, true);
-    rebuild_cache(heap, heap->cache.dirty + (journaled * VNV_WORD_COST));
+    vnv_store(heap)->take_over(heap);
+    heap->log.size = vnv_wake_find_context(heap); /* the context is in RAM by now */
+    const uint8_t published = heap->published;
+    heap->published = 0;
+    vnv_log_replay(heap);
+    rebuild_cache(heap, heap->cache.dirty + (published * VNV_WORD_COST));
 
-    /* The interrupted call may be applying the journal, and may tear a word of it. So the journal
-     * stays, but must not undo a later entry of the log, whose line is gone. */
-    for (unsigned i = 0; i < journaled; i++)
+    /* The interrupted call may be in the midst of applying the journal, and a later power loss may
+     * tear a word of it. So the journal must stay published. But a dirty line may have had a newer
+     * value for one of its words, which the replay has just written. So the values are read anew.
+     */
+    for (unsigned i = 0; i < published; i++)
         vnv_read_bytes(heap, heap->journal[i].address, heap->journal[i].value, 4);
-    heap->journaled = journaled;
-    heap->safe_point = safe_point;
+    heap->published = published;
 }
 
-void vnv_wake(vnv_heap *heap, unsigned side)
+void vnv_wake(vnv_heap *heap, uint32_t checkpoint_id)
 {
-    vnv_watch watch;
-    vnv_watch_begin(&watch, heap);
-    take_up(heap, side);
-    vnv_watch_end(&watch);
+    void (*const safe_point)(vnv_heap *) = heap->safe_point;
+    heap->safe_point = NULL; /* the request that made this checkpoint is still there */
+    vnv_store_begin_watch(heap);
+    vnv_checkpoint_load(heap, checkpoint_id);
+    if (!heap->failure)
+        take_up(heap);
+    vnv_store_end_watch(heap);
+    heap->safe_point = safe_point;
 }

@@ -8,7 +8,7 @@
 /* Where the context starts in the log of the last checkpoint; the log's size if it has none. */
 uint32_t vnv_wake_find_context(vnv_heap *heap);
 
-/* Takes up the record on this side. As in any recovery, a power loss here costs nothing. */
-void vnv_wake(vnv_heap *heap, unsigned side);
+/* Goes on from this checkpoint. As in any recovery, a power loss here costs nothing. */
+void vnv_wake(vnv_heap *heap, uint32_t checkpoint_id);
 
 #endif

@@ -1,10 +1,5 @@
+/* Calls the driver, counts the bytes, and turns its errors and its silence into VNV_ERR_IO. */
 #include "device.h"
-
-void vnv_fail(vnv_heap *heap, vnv_status status)
-{
-    if (!heap->failure)
-        heap->failure = (uint8_t)status;
-}
 
 static int refuse_read(void *ctx, uint32_t at, void *dst, size_t size)
 {
@@ -28,22 +23,43 @@ static void note_error(vnv_heap *heap, int error)
     }
 }
 
+void vnv_device_check_answer(vnv_heap *heap)
+{
+    const vnv_storage *storage = &heap->store.storage;
+    uint8_t first;
+    if (heap->failure == VNV_ERR_IO)
+        return;
+    heap->bytes_read++;
+    if (storage->read(storage->ctx, 0, &first, 1) || first != VNV_FIRST_BYTE)
+        heap->failure = VNV_ERR_IO;
+}
+
 void vnv_device_read(vnv_heap *heap, uint32_t at, void *dst, size_t size)
 {
+    struct vnv_store_ *store = &heap->store;
     if (heap->failure)
         return;
     heap->bytes_read += (uint32_t)size;
-    const int error = heap->store.storage.read(heap->store.storage.ctx, at, dst, size);
+    const int error = store->storage.read(store->storage.ctx, at, dst, size);
     if (error)
         note_error(heap, error);
+    else if (store->watch != VNV_NOT_WATCHED && size)
+        store->watch =
+            vnv_is_idle_level(((uint8_t *)dst)[size - 1]) ? VNV_WATCHED_AND_IN_DOUBT : VNV_WATCHED;
 }
 
 void vnv_device_write(vnv_heap *heap, uint32_t at, const void *src, size_t size)
 {
+    struct vnv_store_ *store = &heap->store;
+    if (store->watch == VNV_WATCHED_AND_IN_DOUBT && !heap->failure) {
+        vnv_device_check_answer(heap);
+        store->watch = VNV_WATCHED;
+    }
     if (heap->failure)
         return;
+    VNV_ASSERT(at < store->storage.size && size <= store->storage.size - at);
     heap->bytes_written += (uint32_t)size;
-    const int error = heap->store.storage.write(heap->store.storage.ctx, at, src, size);
+    const int error = store->storage.write(store->storage.ctx, at, src, size);
     if (error)
         note_error(heap, error);
 }
@@ -56,12 +72,13 @@ void vnv_device_sync(vnv_heap *heap)
         note_error(heap, error);
 }
 
-void vnv_device_pay(vnv_heap *heap)
+void vnv_device_write_pending(vnv_heap *heap)
 {
-    if (!heap->store.owed_at)
+    struct vnv_fram_ *fram = &heap->store.fram;
+    if (!fram->pending_at)
         return;
-    vnv_device_write(heap, heap->store.owed_at, &heap->store.owed, 1);
+    vnv_device_write(heap, fram->pending_at, &fram->pending_value, 1);
     vnv_device_sync(heap);
     if (!heap->failure)
-        heap->store.owed_at = 0;
+        fram->pending_at = 0;
 }

@@ -1,26 +1,103 @@
+/* Telling a heap from blank, foreign and damaged storage, and the two ends of a format. */
 #include "label.h"
+#include "../base/crc.h"
+#include "map.h"
 #include "record.h"
-#include "watch.h"
 
-enum { MAGIC = 0, VERSION = 4, HALF = 8, LABEL_CRC = 12, LABEL_SIZE = 16 };
+/* The head of the device is the label and the intent, which are read together. */
+enum { MAGIC = 0, VERSION = 4, HALF_SIZE = 8, LABEL_CRC = 12, LABEL_SIZE = 16 };
 enum { INTENT = 21, INTENT_SIZE = 8, HEAD_SIZE = 32 };
 
 #define MAGIC_WORD (UINT32_C(0x48766E00) | VNV_FIRST_BYTE) /* "vnvH" */
 #define VERSION_WORD (VNV_FORMAT_VERSION | (uint32_t)VNV_HANDLE_BITS_ << 16)
 
-/* A format starts by writing this one byte at a time. So a cut leaves blank storage but for a
- * prefix of it and one torn byte, and that cannot be taken for someone else's data. */
+/* A format writes this one byte at a time. So a cut leaves blank storage but for a prefix of it and
+ * one torn byte, and that cannot be taken for someone else's data. */
 static const uint8_t intent[INTENT_SIZE] = {0xF3, 'f', 'o', 'r', 'm', 'a', 't', 0x8C};
 
-/* Returns how much of the intent is there. */
+/* Returns how many bytes of the intent are there, from its start. */
 static size_t read_head(vnv_heap *heap, uint8_t head[HEAD_SIZE])
 {
     size_t count = 0;
-    vnv_device_read(heap, 0, memset(head, 0, HEAD_SIZE), HEAD_SIZE);
+    memset(head, 0, HEAD_SIZE);
+    vnv_device_read(heap, 0, head, HEAD_SIZE);
     while (count < INTENT_SIZE && head[INTENT + count] == intent[count])
         count++;
     return count;
 }
+
+/* ---- Probing ------------------------------------------------------------------------------- */
+
+/* Whether every byte of the device is `fill`, but for the first `excused` bytes of the intent. */
+static bool is_blank(vnv_heap *heap, vnv_scratch scratch, uint8_t fill, size_t excused)
+{
+    const uint32_t size = heap->store.storage.size;
+    const uint32_t step = vnv_min((uint32_t)scratch.size, VNV_PAGE_SIZE);
+    for (uint32_t at = 0; at < size && !heap->failure;) {
+        const size_t part = (size_t)vnv_min(size - at, step);
+        vnv_store_safe_point(heap);
+        vnv_device_read(heap, at, scratch.bytes, part);
+        for (size_t i = 0; i < part; i++, at++)
+            if (scratch.bytes[i] != fill && (at < INTENT || at >= INTENT + excused))
+                return false;
+    }
+    return true;
+}
+
+static bool label_matches_crc(const uint8_t *head)
+{
+    return vnv_get32(head + LABEL_CRC) == vnv_crc(0, head, LABEL_CRC);
+}
+
+/* For storage that is not blank and lacks the magic. Overwrites that in `head`. */
+static bool shows_trace_of_heap(vnv_heap *heap, uint8_t *head)
+{
+    vnv_put32(head + MAGIC, MAGIC_WORD);
+    return label_matches_crc(head) || vnv_record_search(heap);
+}
+
+static vnv_status check_fields(const vnv_heap *heap, const uint8_t *head)
+{
+    const uint32_t half_size = vnv_get32(head + HALF_SIZE);
+    if (!label_matches_crc(head))
+        return VNV_ERR_DAMAGED;
+    if (vnv_get32(head + VERSION) != VERSION_WORD)
+        return VNV_ERR_VERSION;
+    const bool fits =
+        half_size >= VNV_MIN_STORAGE_SIZE / 2 && half_size <= heap->store.storage.size / 2;
+    return fits && half_size % VNV_CELL_SIZE == 0 ? VNV_OK : VNV_ERR_DAMAGED;
+}
+
+vnv_contents vnv_label_probe(vnv_heap *heap, vnv_scratch scratch)
+{
+    uint8_t head[HEAD_SIZE];
+    const size_t intended = read_head(heap, head);
+    if (intended == INTENT_SIZE || heap->failure)
+        return VNV_NO_HEAP;
+    const bool has_magic = vnv_get32(head + MAGIC) == MAGIC_WORD;
+    vnv_status status = check_fields(heap, head);
+    if (has_magic && status == VNV_OK) {
+        vnv_map_lay_out(heap, vnv_get32(head + HALF_SIZE));
+        /* If its second half is zeros, no more than half of the intent can be there. */
+        heap->store.fram.may_have_intent = vnv_get32(head + INTENT + (INTENT_SIZE / 2)) != 0;
+        return VNV_HEAP;
+    }
+    if (scratch.size) {
+        const uint32_t first_reading = vnv_crc(0, head, sizeof head);
+        if (!has_magic) {
+            if (vnv_is_idle_level(head[0]) && is_blank(heap, scratch, head[0], intended + 1))
+                status = VNV_OK;
+            else
+                status = shows_trace_of_heap(heap, head) ? VNV_ERR_DAMAGED : VNV_ERR_FOREIGN;
+        }
+        /* A device that was slow to wake, or has stopped answering, now reads differently. */
+        read_head(heap, head);
+        vnv_fail(heap, vnv_crc(0, head, sizeof head) == first_reading ? status : VNV_ERR_IO);
+    }
+    return intended ? VNV_NO_HEAP : VNV_SEEMS_BLANK;
+}
+
+/* ---- Formatting ---------------------------------------------------------------------------- */
 
 static void write_intent_byte(vnv_heap *heap, size_t index, uint8_t value)
 {
@@ -40,103 +117,33 @@ static void write_intent(vnv_heap *heap, size_t count)
     }
 }
 
-static bool is_blank(vnv_heap *heap, uint8_t fill, size_t excused)
-{
-    uint8_t *bytes = (uint8_t *)heap->cache.base;
-    const uint32_t size = heap->store.storage.size;
-    for (uint32_t at = 0; at < size && !heap->failure;) {
-        const uint32_t part = vnv_min(size - at, vnv_min(heap->cache.end, 32) * 8);
-        vnv_store_safe_point(heap);
-        vnv_device_read(heap, at, bytes, (size_t)part);
-        for (uint32_t i = 0; i < part; i++, at++)
-            if (bytes[i] != fill && at - INTENT >= excused)
-                return false;
-    }
-    return true;
-}
-
-static bool label_matches_crc(const uint8_t *head)
-{
-    return vnv_get32(head + LABEL_CRC) == vnv_crc(0, head, LABEL_CRC);
-}
-
-/* VNV_OK if the storage is blank. */
-static vnv_status check_without_magic(vnv_heap *heap, uint8_t *head, size_t excused)
-{
-    if (vnv_is_idle_level(head[0]) && is_blank(heap, head[0], excused))
-        return VNV_OK;
-    vnv_put32(head + MAGIC, MAGIC_WORD);
-    return label_matches_crc(head) || vnv_record_search(heap) ? VNV_ERR_DAMAGED : VNV_ERR_FOREIGN;
-}
-
-static vnv_status check_fields(const vnv_heap *heap, const uint8_t *head)
-{
-    const uint32_t half = vnv_get32(head + HALF);
-    if (!label_matches_crc(head))
-        return VNV_ERR_DAMAGED;
-    if (vnv_get32(head + VERSION) != VERSION_WORD)
-        return VNV_ERR_VERSION;
-    const bool fits = half >= VNV_MIN_STORAGE_SIZE / 2 && half <= heap->store.storage.size / 2;
-    return fits && half % VNV_CHUNK_SIZE == 0 ? VNV_OK : VNV_ERR_DAMAGED;
-}
-
-vnv_label vnv_label_read(vnv_heap *heap)
-{
-    uint8_t head[HEAD_SIZE];
-    const size_t written = read_head(heap, head);
-    if (written == INTENT_SIZE || heap->failure)
-        return VNV_NO_HEAP;
-    const bool has_magic = vnv_get32(head + MAGIC) == MAGIC_WORD;
-    vnv_status status = check_fields(heap, head);
-    if (has_magic && status == VNV_OK) {
-        vnv_label_set_geometry(heap, vnv_get32(head + HALF));
-        return vnv_get32(head + INTENT + (INTENT_SIZE / 2)) ? VNV_HEAP_AND_INTENT : VNV_HEAP;
-    }
-    if (heap->cache.base) {
-        const uint32_t first_reading = vnv_crc(0, head, sizeof head);
-        if (!has_magic)
-            status = check_without_magic(heap, head, written + 1);
-        /* A device that was slow to wake, or has stopped answering, now tells another story. */
-        read_head(heap, head);
-        vnv_fail(heap, vnv_crc(0, head, sizeof head) == first_reading ? status : VNV_ERR_IO);
-    }
-    return written ? VNV_NO_HEAP : VNV_NO_SIGN_OF_LIFE;
-}
-
-void vnv_label_prove_blank(vnv_heap *heap)
+/* A silent device reads as blank, and may hold a heap. Once it has shown that it answers, by giving
+ * back a byte that was written, it is therefore probed again. */
+static void prove_blank(vnv_heap *heap, vnv_scratch scratch)
 {
     write_intent(heap, 1);
-    if (vnv_label_read(heap) != VNV_NO_HEAP)
+    if (vnv_label_probe(heap, scratch) != VNV_NO_HEAP)
         vnv_fail(heap, VNV_ERR_IO);
 }
 
-/* Only bytes that match are written, so that a torn one cannot complete the intent. */
-void vnv_label_clear_intent(vnv_heap *heap)
-{
-    uint8_t head[HEAD_SIZE];
-    unsigned matching = 0;
-    read_head(heap, head);
-    for (size_t index = 0; index < INTENT_SIZE; index++)
-        if (head[INTENT + index] == intent[index] && ++matching > INTENT_SIZE / 2)
-            write_intent_byte(heap, index, 0);
-}
-
-void vnv_label_begin_format(vnv_heap *heap)
+static void write_label(vnv_heap *heap)
 {
     uint8_t label[LABEL_SIZE];
-    write_intent(heap, INTENT_SIZE);
     vnv_put32(label + MAGIC, MAGIC_WORD);
     vnv_put32(label + VERSION, VERSION_WORD);
-    vnv_put32(label + HALF, heap->store.half);
+    vnv_put32(label + HALF_SIZE, heap->store.end);
     vnv_put32(label + LABEL_CRC, vnv_crc(0, label, LABEL_CRC));
     vnv_device_write(heap, 0, label, sizeof label);
+}
 
-    /* Should the intent decay, an old record must not pass off what is left as a heap. */
-    for (unsigned side = 0; side < 2; side++) {
-        heap->store.side = !heap->store.side;
-        vnv_record_owe_retirement(heap);
-        vnv_device_pay(heap);
-    }
+void vnv_label_begin_format(vnv_heap *heap, vnv_contents found, vnv_scratch scratch)
+{
+    if (found == VNV_SEEMS_BLANK)
+        prove_blank(heap, scratch);
+    write_intent(heap, INTENT_SIZE);
+    write_label(heap);
+    /* If a bit of the intent flips later, an old record must not make this look like a heap. */
+    vnv_record_retire_both(heap);
 }
 
 void vnv_label_end_format(vnv_heap *heap)
@@ -144,4 +151,18 @@ void vnv_label_end_format(vnv_heap *heap)
     const uint8_t zeros[INTENT_SIZE] = {0};
     vnv_device_write(heap, INTENT, zeros, sizeof zeros);
     vnv_device_sync(heap);
+}
+
+/* Only bytes that match are written, so that a torn one cannot complete the intent. */
+void vnv_label_clear_intent(vnv_heap *heap)
+{
+    uint8_t head[HEAD_SIZE];
+    unsigned matching = 0;
+    if (!heap->store.fram.may_have_intent)
+        return;
+    heap->store.fram.may_have_intent = false;
+    read_head(heap, head);
+    for (size_t index = 0; index < INTENT_SIZE; index++)
+        if (head[INTENT + index] == intent[index] && ++matching > INTENT_SIZE / 2)
+            write_intent_byte(heap, index, 0);
 }

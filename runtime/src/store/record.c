@@ -1,111 +1,151 @@
+/* Writing, finding and retiring checkpoint records. */
 #include "record.h"
+#include "../base/crc.h"
+#include "map.h"
 
-enum { SEQUENCE = 1, ROOT = 5, TOP = 13, SLOTS = 17, FREE_SLOT = 21, LIMBO = 25 };
-enum { LOG_SIZE = 29, LOG_CRC = 33, RECORD_CRC = 37 };
+enum { STATE = 0, SEQUENCE = 1, MAP_ROOT = 5, NOTE = 13, RECORD_CRC = 37 };
 
-void vnv_record_write(vnv_heap *heap, uint8_t mark)
+_Static_assert(NOTE + (4 * VNV_NOTE_WORDS) == RECORD_CRC, "the note is part of the format");
+_Static_assert(VNV_CHECKPOINT_OVERHEAD == VNV_RECORD_SIZE + 2,
+               "a record, one byte to retire the last, and one that may have been pending");
+
+static uint32_t record_at(const vnv_heap *heap, unsigned side)
 {
-    struct vnv_store_ *store = &heap->store;
-    uint8_t record[VNV_RECORD_SIZE];
-    record[0] = mark;
-    vnv_put32(record + SEQUENCE, store->sequence + 1);
-    memcpy(record + ROOT, store->working, VNV_MAP_ROOT_SIZE_);
-    vnv_put32(record + TOP, heap->space.top);
-    vnv_put32(record + SLOTS, heap->space.slots);
-    vnv_put32(record + FREE_SLOT, heap->space.free_slot);
-    vnv_put32(record + LIMBO, heap->space.limbo);
-    vnv_put32(record + LOG_SIZE, heap->log.size);
-    vnv_put32(record + LOG_CRC, heap->log.crc);
-    vnv_put32(record + RECORD_CRC, vnv_crc(0, record, RECORD_CRC));
-
-    /* A record whose checkpoint failed may lie there, only a mark away from being valid and the
-     * newest. So where that is not ruled out, the mark goes last. */
-    const uint32_t at = vnv_store_home(heap, !store->side, VNV_RECORD_AT);
-    if (!store->other_is_older)
-        vnv_device_write(heap, at + 1, record + 1, sizeof record - 1);
-    vnv_device_sync(heap);
-    if (heap->failure)
-        return;
-    vnv_device_write(heap, at, record, store->other_is_older ? sizeof record : 1);
-    vnv_device_sync(heap);
-    store->other_is_older = !heap->failure;
-    if (!heap->failure) {
-        store->side = !store->side;
-        store->sequence++;
-        memcpy(store->committed, store->working, VNV_MAP_ROOT_SIZE_);
-    }
-    /* After an error this retires the new record, which may have landed all the same. */
-    vnv_record_owe_retirement(heap);
+    return vnv_home(heap, side, VNV_RECORD_AT);
 }
 
-static bool matches_crc(const uint8_t *record)
+static bool record_matches_crc(const uint8_t *record)
 {
     return vnv_get32(record + RECORD_CRC) == vnv_crc(0, record, RECORD_CRC);
 }
 
-bool vnv_record_read(vnv_heap *heap, unsigned side, uint8_t record[VNV_RECORD_SIZE])
+/* The CRC tells records apart. Bit 0 says on which side to look, and bit 1 keeps an ID from 0. */
+static uint32_t id_of(const uint8_t *record, unsigned side)
 {
-    vnv_device_read(heap, vnv_store_home(heap, side, VNV_RECORD_AT), record, VNV_RECORD_SIZE);
-    return !heap->failure && record[0] != VNV_MARK_RETIRED && matches_crc(record);
+    return (vnv_get32(record + RECORD_CRC) & ~UINT32_C(1)) | 2 | side;
 }
 
-/* Retiring a record changes only its mark, so the CRC still holds for one of the two. */
+static void go_by(vnv_heap *heap, const uint8_t *record, unsigned side)
+{
+    struct vnv_fram_ *fram = &heap->store.fram;
+    heap->store.checkpoint_id = id_of(record, side);
+    fram->side = (uint8_t)side;
+    fram->sequence = vnv_get32(record + SEQUENCE);
+    memcpy(fram->committed_root, record + MAP_ROOT, VNV_MAP_ROOT_SIZE_);
+    memcpy(fram->working_root, record + MAP_ROOT, VNV_MAP_ROOT_SIZE_);
+}
+
+static void retire_later(vnv_heap *heap, unsigned side)
+{
+    vnv_device_set_pending(heap, record_at(heap, side), VNV_RECORD_RETIRED);
+}
+
+void vnv_record_write(vnv_heap *heap, const vnv_note *note)
+{
+    struct vnv_fram_ *fram = &heap->store.fram;
+    const unsigned side = !fram->side;
+    uint8_t record[VNV_RECORD_SIZE];
+    VNV_ASSERT(heap->failure || !fram->pending_at);
+    record[STATE] = note->is_interrupted ? VNV_RECORD_INTERRUPTED : VNV_RECORD_WHOLE;
+    vnv_put32(record + SEQUENCE, fram->sequence + 1);
+    memcpy(record + MAP_ROOT, fram->working_root, VNV_MAP_ROOT_SIZE_);
+    for (size_t i = 0; i < VNV_NOTE_WORDS; i++)
+        vnv_put32(record + NOTE + (4 * i), note->words[i]);
+    vnv_put32(record + RECORD_CRC, vnv_crc(0, record, RECORD_CRC));
+
+    /* The place may hold the retired record of a checkpoint that failed. That has the new sequence
+     * number, and would be valid again if a torn write changed only its state. Unless the place is
+     * known to hold an older record, the state therefore goes last, in a write of its own. */
+    if (!fram->other_is_older)
+        vnv_device_write(heap, record_at(heap, side) + 1, record + 1, sizeof record - 1);
+    vnv_device_sync(heap);
+    if (heap->failure)
+        return;
+    vnv_device_write(heap, record_at(heap, side), record, fram->other_is_older ? sizeof record : 1);
+    vnv_device_sync(heap);
+    fram->other_is_older = !heap->failure;
+    if (!heap->failure)
+        go_by(heap, record, side);
+    /* After an error this retires the new record, which may have landed all the same. */
+    retire_later(heap, !fram->side);
+}
+
+/* False if the record is retired, torn or damaged. */
+static bool read_record(vnv_heap *heap, unsigned side, uint8_t record[VNV_RECORD_SIZE])
+{
+    record[STATE] = VNV_RECORD_RETIRED;
+    vnv_device_read(heap, record_at(heap, side), record, VNV_RECORD_SIZE);
+    return !heap->failure && record[STATE] != VNV_RECORD_RETIRED && record_matches_crc(record);
+}
+
+static void adopt(vnv_heap *heap, const uint8_t *record, unsigned side, vnv_note *note)
+{
+    go_by(heap, record, side);
+    heap->store.fram.other_is_older = false;
+    for (size_t i = 0; i < VNV_NOTE_WORDS; i++)
+        note->words[i] = vnv_get32(record + NOTE + (4 * i));
+    note->is_interrupted = record[STATE] != VNV_RECORD_WHOLE;
+}
+
+void vnv_record_find(vnv_heap *heap, uint32_t id, vnv_note *note)
+{
+    struct vnv_fram_ *fram = &heap->store.fram;
+    uint8_t record[VNV_RECORD_SIZE];
+    bool found = false;
+    fram->other_may_stand = true;
+    for (unsigned side = 0; side < 2; side++) {
+        if (id != VNV_LAST_CHECKPOINT && side != (id & 1))
+            continue;
+        const bool is_valid = read_record(heap, side, record);
+        if (record[STATE] == VNV_RECORD_RETIRED)
+            fram->other_may_stand = false;
+        if (!is_valid || (id != VNV_LAST_CHECKPOINT && id != id_of(record, side)))
+            continue;
+        /* Of two valid records, the second is the last only if it is the first one's successor. */
+        if (!found || vnv_get32(record + SEQUENCE) == fram->sequence + 1)
+            adopt(heap, record, side, note);
+        found = true;
+    }
+    if (!found)
+        vnv_fail(heap, VNV_ERR_DAMAGED);
+}
+
+void vnv_record_retire_the_other(vnv_heap *heap)
+{
+    if (!heap->store.fram.other_may_stand)
+        return;
+    /* A process that was killed may not have synced the record that is left to stand alone. */
+    vnv_device_sync(heap);
+    retire_later(heap, !heap->store.fram.side);
+}
+
+void vnv_record_retire_both(vnv_heap *heap)
+{
+    for (unsigned side = 0; side < 2; side++) {
+        retire_later(heap, side);
+        vnv_device_write_pending(heap);
+    }
+}
+
+/* Retiring a record changes only its state, so the CRC still holds with one of the other two. */
 static bool lies_in_half_at(vnv_heap *heap, uint32_t start)
 {
     uint8_t record[VNV_RECORD_SIZE];
     vnv_store_safe_point(heap);
     vnv_device_read(heap, start + VNV_RECORD_AT, record, sizeof record);
-    record[0] = VNV_MARK_WHOLE;
-    if (heap->failure || matches_crc(record))
+    record[STATE] = VNV_RECORD_WHOLE;
+    if (heap->failure || record_matches_crc(record))
         return true;
-    record[0] = VNV_MARK_INTERRUPTED;
-    return matches_crc(record);
+    record[STATE] = VNV_RECORD_INTERRUPTED;
+    return record_matches_crc(record);
 }
 
 bool vnv_record_search(vnv_heap *heap)
 {
     const uint32_t last = vnv_min(heap->store.storage.size - VNV_MAP_AT, INT32_MAX);
-    for (uint32_t start = 0; start <= last; start += start >> 20 ? start : VNV_CHUNK_SIZE)
+    const uint32_t mebibyte = UINT32_C(1) << 20;
+    for (uint32_t start = 0; start <= last; start += start < mebibyte ? VNV_CELL_SIZE : start)
         if (lies_in_half_at(heap, start))
             return true;
-    return lies_in_half_at(heap, heap->store.half);
-}
-
-void vnv_record_adopt(vnv_heap *heap, unsigned side, const uint8_t *record)
-{
-    struct vnv_store_ *store = &heap->store;
-    struct vnv_space_ *space = &heap->space;
-    store->side = side != 0;
-    store->other_is_older = false;
-    store->sequence = vnv_record_sequence(record);
-    memcpy(store->committed, record + ROOT, VNV_MAP_ROOT_SIZE_);
-    memcpy(store->working, record + ROOT, VNV_MAP_ROOT_SIZE_);
-    space->top = vnv_get32(record + TOP);
-    space->slots = vnv_get32(record + SLOTS);
-    space->free_slot = vnv_get32(record + FREE_SLOT);
-    space->limbo = vnv_get32(record + LIMBO);
-    heap->log.size = vnv_get32(record + LOG_SIZE);
-    heap->log.crc = vnv_get32(record + LOG_CRC);
-    if (space->slots >> store->id_bits || !vnv_store_contains(heap, space->top, space->slots * 8))
-        vnv_fail(heap, VNV_ERR_DAMAGED);
-}
-
-bool vnv_record_adopt_last(vnv_heap *heap, uint8_t *mark)
-{
-    uint8_t record[VNV_RECORD_SIZE];
-    unsigned found = 0;
-    unsigned marked = 0;
-    for (unsigned side = 0; side < 2; side++) {
-        const bool is_valid = vnv_record_read(heap, side, record);
-        marked += !heap->failure && record[0] != VNV_MARK_RETIRED;
-        if (!is_valid)
-            continue;
-        if (found++ && vnv_record_sequence(record) != heap->store.sequence + 1)
-            continue;
-        vnv_record_adopt(heap, side, record);
-        *mark = record[0];
-    }
-    if (!found)
-        vnv_fail(heap, VNV_ERR_DAMAGED);
-    return marked == 2;
+    return lies_in_half_at(heap, heap->store.end);
 }

@@ -1,47 +1,43 @@
-/* The checkpoint record, which names the map's root and the log that goes with it.
+/* The checkpoint record, which holds the map root and the note of a checkpoint.
  *
- * There is one place for a record in each half. A new one is written beside the last, and then the
- * last is retired: the homes that it owned are about to be reused, so it must never be fallen back
- * on, not even if the new one decays. */
+ * There is one place for a record on each side. A checkpoint goes like this, and a power loss at
+ * any byte leaves one whole record that is known to be the last:
+ *
+ *                             this side    other side    a power loss gives
+ *     before                  number n     retired       n
+ *     write the new record    number n     torn          n
+ *     sync                    number n     n + 1         n + 1
+ *     retire the old one      retired      n + 1         n + 1
+ *
+ * The old record must be retired before any other write. The homes that it leads to are about to
+ * be reused, so it must never be fallen back on, not even if the new one decays. */
 #ifndef VNV_STORE_RECORD_H
 #define VNV_STORE_RECORD_H
 
-#include "store.h"
+#include "device.h"
 
 #define VNV_RECORD_AT 32U
 #define VNV_RECORD_SIZE 41U
 
-/* The first byte of a record. */
-#define VNV_MARK_RETIRED 0x00U
-#define VNV_MARK_WHOLE 0xA5U
-#define VNV_MARK_INTERRUPTED 0x5AU /* made inside a write guard or an atomic block */
+/* A record's state, which is its first byte. */
+#define VNV_RECORD_RETIRED 0x00U
+#define VNV_RECORD_WHOLE 0xA5U
+#define VNV_RECORD_INTERRUPTED 0x5AU
 
-/* Makes the working state, with the log as written, the checkpoint. Retiring the last record is
- * left owed. */
-void vnv_record_write(vnv_heap *heap, uint8_t mark);
+/* The store's `checkpoint`. Retiring the old record is left pending. */
+void vnv_record_write(vnv_heap *heap, const vnv_note *note);
 
-/* Reads the record on one side. False if it is retired, torn or damaged. */
-bool vnv_record_read(vnv_heap *heap, unsigned side, uint8_t record[VNV_RECORD_SIZE]);
+/* The store's `find_checkpoint`. */
+void vnv_record_find(vnv_heap *heap, uint32_t id, vnv_note *note);
 
-static inline uint32_t vnv_record_sequence(const uint8_t *record)
-{
-    return vnv_get32(record + 1);
-}
+/* After vnv_record_find(): a power loss may have left the other record standing. */
+void vnv_record_retire_the_other(vnv_heap *heap);
 
-/* Puts the heap in the state of a record, as it was before its log. */
-void vnv_record_adopt(vnv_heap *heap, unsigned side, const uint8_t *record);
-
-/* Adopts the last checkpoint, and tells its mark. True if the other record is not retired. */
-bool vnv_record_adopt_last(vnv_heap *heap, uint8_t *mark);
+void vnv_record_retire_both(vnv_heap *heap);
 
 /* For storage without a label: true if a record, retired or not, lies where some heap would have
  * one. Every size of a half is tried up to 1 MiB; above that, this device's and the powers of two.
  */
 bool vnv_record_search(vnv_heap *heap);
-
-static inline void vnv_record_owe_retirement(vnv_heap *heap)
-{
-    vnv_device_owe(heap, vnv_store_home(heap, !heap->store.side, VNV_RECORD_AT), VNV_MARK_RETIRED);
-}
 
 #endif

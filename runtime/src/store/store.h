@@ -1,38 +1,162 @@
-/* The store: a byte space in which nothing that the last checkpoint owns is overwritten.
+/* The store: a range of addresses whose bytes go back to the last checkpoint after a power loss.
  *
- * Every chunk has a home in each half of the device, and one bit of the map says which is current.
- * The map's nodes have two homes as well, up to a root that the checkpoint record holds. A chunk
- * whose working bit differs from its committed bit has moved since the checkpoint, and is written
- * in place. After a power loss the committed root is all there is to recover. */
+ * This header is all that the other parts know of storage. A store has two views of its bytes:
+ *
+ *     working     what has been written. A power loss forgets it.
+ *     committed   the working view as it was at the last checkpoint. No write changes it.
+ *
+ * A checkpoint also keeps two things for the store's user, and does not look into either: a short
+ * note, and the log that was appended since the checkpoint before.
+ *
+ * A heap goes through these calls:
+ *
+ *     attach -> probe -+- a heap:  find_checkpoint -> read... -> take_over -+-> read, write...
+ *                      |                                                    |   append_log...
+ *                      +- no heap: begin_format -> write... -> checkpoint   |   checkpoint
+ *                                  -> settle -> end_format -----------------+   settle
+ *
+ * Nothing is written before take_over or begin_format, so a heap can be refused unharmed.
+ * Each kind of storage fills one vnv_store_ops; fram.c does so for byte-writable storage. */
 #ifndef VNV_STORE_STORE_H
 #define VNV_STORE_STORE_H
 
-#include "device.h"
+#include "../base/bytes.h"
+#include "../base/failure.h"
 
-#define VNV_CHUNK_SIZE 32U
+/* A store keeps the width of handles, and refuses a heap of another width. A host tool that lays
+ * out an image for a target with 16-bit pointers overrides this. */
+#ifndef VNV_HANDLE_BITS_
+#define VNV_HANDLE_BITS_ (UINTPTR_MAX > 0xFFFF ? 32 : 16)
+#endif
+
+/* One step of a read or a write stays inside a page. That bounds how long a persist must wait. */
 #define VNV_PAGE_SIZE 256U
-#define VNV_MAP_AT 80U
 
-/* Sets the geometry for a device whose halves have `half` bytes. */
-void vnv_store_init(vnv_heap *heap, uint32_t half);
+/* A write is cheapest if it starts and ends on a multiple of this, and a log must start on one. */
+#define VNV_STORE_ALIGNMENT 32U
 
-static inline uint32_t vnv_store_home(const vnv_heap *heap, unsigned side, uint32_t address)
+/* In place of a checkpoint's ID, which is never 0. */
+#define VNV_LAST_CHECKPOINT 0U
+
+typedef enum vnv_view { VNV_WORKING, VNV_COMMITTED } vnv_view;
+
+/* What storage was found to hold. Anything else is a failure. */
+typedef enum vnv_contents {
+    VNV_SEEMS_BLANK, /* it is blank, or the device does not answer */
+    VNV_NO_HEAP,     /* it may be formatted: a format was cut short, or the caller says so */
+    VNV_HEAP
+} vnv_contents;
+
+/* RAM that the store may overwrite during one call. */
+typedef struct vnv_scratch {
+    uint8_t *bytes;
+    size_t size;
+} vnv_scratch;
+
+#define VNV_NOTE_WORDS 6U
+
+typedef struct vnv_note {
+    uint32_t words[VNV_NOTE_WORDS];
+    bool is_interrupted; /* the checkpoint was made inside a write guard or an atomic block */
+} vnv_note;
+
+/* All of these report errors through heap->failure, and leave the device alone once that is set. */
+typedef struct vnv_store_ops_ {
+    /* Sets the store's start and end to what a format of this device would give. */
+    void (*lay_out)(vnv_heap *heap);
+
+    /* Writes nothing. With a heap, sets the start and the end to those that it was formatted with.
+     * Without scratch it tells only whether there is a heap, and not what is wrong if there is
+     * none.
+     */
+    vnv_contents (*probe)(vnv_heap *heap, vnv_scratch scratch);
+
+    /* After a power loss between these two, a probe gives VNV_NO_HEAP whatever was written. */
+    void (*begin_format)(vnv_heap *heap, vnv_contents found, vnv_scratch scratch);
+    void (*end_format)(vnv_heap *heap);
+
+    /* Makes both views those of a checkpoint, and gives its note. Writes nothing. Fails with
+     * VNV_ERR_DAMAGED if there is no such checkpoint. */
+    void (*find_checkpoint)(vnv_heap *heap, uint32_t id, vnv_note *note);
+
+    /* Settles on the checkpoint that was found, and tidies what a power loss has left beside it. */
+    void (*take_over)(vnv_heap *heap);
+
+    /* One step: `size` is not 0, and the bytes lie in the store and in one page. If a write fails,
+     * the working view of its own bytes is unknown, and no others have changed. */
+    void (*read)(vnv_heap *heap, vnv_view view, uint32_t address, void *dst, size_t size);
+    void (*write)(vnv_heap *heap, uint32_t address, const void *src, size_t size);
+
+    /* The caller sets a range of addresses aside for the log, and uses it for nothing else. Appends
+     * go through it in order, after a settle. They become the log that is read with the next
+     * checkpoint. Each writes its own bytes and reads none, which is what bounds a persist. */
+    void (*append_log)(vnv_heap *heap, uint32_t address, const void *src, size_t size);
+    void (*read_log)(vnv_heap *heap, uint32_t address, void *dst, size_t size);
+
+    /* Commits the working view, the log and the note at one stroke. It follows a settle, and never
+     * lacks space. The checkpoint before can still be found by its ID, up to the next settle. */
+    void (*checkpoint)(vnv_heap *heap, const vnv_note *note);
+
+    /* Finishes what the store has put off. A read or a write does so by itself. */
+    void (*settle)(vnv_heap *heap);
+
+    /* For storage that holds a heap. If the device has fallen silent, VNV_ERR_IO replaces whatever
+     * failure its false readings have caused. */
+    void (*check_answer)(vnv_heap *heap);
+} vnv_store_ops;
+
+/* Chooses the store for this storage, and lays it out. The heap is otherwise zeroed. */
+void vnv_store_attach(vnv_heap *heap, const vnv_storage *storage);
+
+/* For example vnv_store(heap)->settle(heap). Reads and writes go through the functions below. */
+static inline const vnv_store_ops *vnv_store(const vnv_heap *heap)
 {
-    return side ? heap->store.half + address : address;
+    return heap->store.ops;
 }
 
+/* The store's addresses are from the start, which is not 0, up to but not including the end. */
+static inline uint32_t vnv_store_start(const vnv_heap *heap)
+{
+    return heap->store.start;
+}
+
+static inline uint32_t vnv_store_end(const vnv_heap *heap)
+{
+    return heap->store.end;
+}
+
+bool vnv_store_contains(const vnv_heap *heap, uint32_t address, uint32_t size);
+
+/* Of the checkpoint that was made or found last. */
+static inline uint32_t vnv_store_checkpoint_id(const vnv_heap *heap)
+{
+    return heap->store.checkpoint_id;
+}
+
+/* Serves a persist that is waiting. This is the store's only call upward. */
 static inline void vnv_store_safe_point(vnv_heap *heap)
 {
     if (heap->safe_point)
         heap->safe_point(heap);
 }
 
-bool vnv_store_contains(const vnv_heap *heap, uint32_t address, uint32_t size);
+/* Any number of bytes, with a safe point before each step. Addresses may come from storage, so one
+ * outside the store fails with VNV_ERR_DAMAGED. */
+void vnv_store_read(vnv_heap *heap, vnv_view view, uint32_t address, void *dst, uint32_t size);
+void vnv_store_write(vnv_heap *heap, uint32_t address, const void *src, uint32_t size);
 
-/* Added to a size, as the direction. A fifth argument would cost each caller a larger frame. */
-#define VNV_STORE_WRITES UINT32_C(0x80000000)
+/* A bus that nothing drives reads as all 00 or all FF, and reports no error. A write that went by
+ * such a reading could land on the last checkpoint. So while a heap is opened or woken, the store
+ * is watched: after a doubtful read it checks that the device answers before it writes. */
+enum { VNV_NOT_WATCHED, VNV_WATCHED, VNV_WATCHED_AND_IN_DOUBT };
 
-/* Reads or writes bytes that the store contains, and that lie in one page. */
-void vnv_store_step(vnv_heap *heap, uint32_t address, uint8_t *bytes, uint32_t size_and_direction);
+/* For storage that holds a heap, or whose format has begun. */
+static inline void vnv_store_begin_watch(vnv_heap *heap)
+{
+    heap->store.watch = VNV_WATCHED;
+}
+
+/* Checks once more, if there was a watch. */
+void vnv_store_end_watch(vnv_heap *heap);
 
 #endif

@@ -115,9 +115,9 @@ static void guards_stay_valid(void)
 static void waking_retires_the_record_before(void)
 {
     interrupt_an_update();
-    uint8_t *mark = &device.bytes[vnv_store_home(heap, !heap->store.side, VNV_RECORD_AT)];
-    *mark = VNV_MARK_WHOLE; /* as if the power had failed one byte sooner */
-    EXPECT(machine_boot(update_under_guards) && wakes == 1 && *mark == VNV_MARK_RETIRED);
+    uint8_t *state = &device.bytes[vnv_home(heap, !heap->store.fram.side, VNV_RECORD_AT)];
+    *state = VNV_RECORD_WHOLE; /* as if the power had failed one byte sooner */
+    EXPECT(machine_boot(update_under_guards) && wakes == 1 && *state == VNV_RECORD_RETIRED);
 }
 
 static void open_afresh(void)
@@ -212,7 +212,7 @@ static void a_damaged_context_is_never_resumed(void)
 {
     static uint8_t image[3 * HALF];
     interrupt_an_update();
-    const uint32_t log = (heap->store.side * HALF) + heap->log.address;
+    const uint32_t log = (heap->store.fram.side * HALF) + heap->log.address;
     const uint32_t size = heap->log.size;
     memcpy(image, device.bytes, sizeof image);
     for (uint32_t at = 0; at < size; at += 7) {
@@ -437,7 +437,7 @@ static void move_a_dirty_object(void)
     for (size_t i = 0; i < 20; i++)
         EXPECT_OK(vnv_delete(heap, ITEM, ram.items[i]));
     const uint32_t top = heap->space.top;
-    while (heap->space.free_slot || top + (8 * heap->space.slots) + 8 <= HALF)
+    while (heap->space.free_entry || top + (8 * heap->space.entry_count) + 8 <= HALF)
         EXPECT_OK(vnv_new(heap, SMALL, 0, &small));
     EXPECT_OK(vnv_commit(heap));
 

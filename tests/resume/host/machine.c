@@ -1,5 +1,5 @@
 #include "machine.h"
-#include "../../../runtime/src/persist/checkpoint.h"
+#include "../../../runtime/src/persist/gate.h"
 
 #include <alloca.h>
 

@@ -59,7 +59,7 @@ enum {
 #define VNV_DESCRIPTION_HEADER_(node_count) VNV_U16_(node_count), VNV_BIG_ENDIAN_, ((char)-1 < 0)
 
 /* Sixteen bytes. `name` counts from the first byte after the nodes, and leads to the current name
- * and any former ones, separated by spaces and ended by a zero byte. It uses no other macro, since
+ * and any earlier ones, separated by spaces and ended by a zero byte. It uses no other macro, since
  * with thousands of members each level of them costs the compiler seconds. */
 /* clang-format off */
 #define VNV_NODE_(kind, name, child, count, offset, size)                                          \
@@ -71,12 +71,13 @@ enum {
     (uint8_t)((uint32_t)(size) >> 16), (uint8_t)((uint32_t)(size) >> 24)
 /* clang-format on */
 
-/* How far a migration goes. Each stage includes the first, and only the last two write. */
+/* How far a migration goes. Each stage starts with the comparison, and only the last two write. */
 typedef enum vnv_stage_ {
-    VNV_SURVEY_,    /* compares the schemas */
-    VNV_REHEARSAL_, /* finds what would fail or be lost in the objects */
+    VNV_COMPARISON_, /* of the two schemas alone */
+    VNV_REHEARSAL_,  /* finds what would fail or be lost in the objects */
     VNV_CONVERSION_,
-    VNV_TRIAL_ /* converts with the block in limbo as the log's, and then undoes all of it */
+    VNV_TRIAL_ /* converts beside a larger log, to see whether both fit, and then undoes all of it
+                */
 } vnv_stage_;
 
 struct vnv_generated_ {

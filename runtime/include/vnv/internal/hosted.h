@@ -18,11 +18,13 @@ VNV_NORETURN_ static inline void vnv_explain_and_abort_(vnv_heap *heap_, vnv_sta
     abort();
 }
 
+#define VNV_IS_HOSTED_ 1
 #define VNV_DEFAULT_ON_FAULT_ vnv_explain_and_abort_
 #define VNV_HEAP_INITIALISER_ = {.on_fault = vnv_explain_and_abort_}
 
 #else
 
+#define VNV_IS_HOSTED_ 0
 #define VNV_DEFAULT_ON_FAULT_ NULL
 #define VNV_HEAP_INITIALISER_
 

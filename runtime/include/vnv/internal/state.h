@@ -34,57 +34,74 @@ typedef struct vnv_line_ {
 #define VNV_LINE_READER_ UINT32_C(0x01000000)
 #define VNV_LINE_READERS_ UINT32_C(0xFF000000)
 
-/* Places in the cache that must stay on the start of a line. */
+/* The hands: positions in the cache that must stay on the start of a line or a hole. */
 enum {
-    VNV_EVICT_HAND_,
-    VNV_SCAN_START_,
-    VNV_LAST_PLACED_,
-    VNV_CLEAN_HAND_,
-    VNV_LAST_DIRTIED_,
+    VNV_EVICT_HAND_,   /* where the search for room goes on */
+    VNV_SCAN_START_,   /* the first of the few lines that a scan reuses */
+    VNV_LAST_PLACED_,  /* the line that was swapped in last */
+    VNV_CLEAN_HAND_,   /* where the search for a line to write back goes on */
+    VNV_LAST_DIRTIED_, /* the line that was written last */
     VNV_HANDS_
 };
 
+/* Positions and spans in the cache count in units of 8 bytes. */
 struct vnv_cache_ {
     vnv_line_ *base;     /* the first line, whose bytes are the index */
-    uint32_t dirty;      /* bytes that a persist would log */
-    uint32_t dirty_room; /* the most that `dirty` may be */
-    uint16_t mask;       /* of the index */
-    uint16_t end;        /* this and the next two in units of 8 bytes */
+    uint32_t dirty;      /* the bytes that a persist would log for the lines */
+    uint32_t dirty_room; /* the most that it may log for them and the journal */
+    uint16_t mask;       /* the number of buckets in the index, less 1 */
+    uint16_t end;        /* the position after the last line */
     uint16_t hand[VNV_HANDS_];
-    uint16_t no_hole_of; /* no hole is this large */
-    uint16_t ghost;      /* the key of one line that was evicted lately */
-    uint8_t evictions;   /* since an evicted line was last missed */
-    uint8_t cold_writes; /* that needed a write-back, since the last write to a dirty line */
-    uint8_t cleanings;   /* the same, but never reset */
-    uint8_t cycling;     /* not 0 while writes seem to go round in a cycle */
-    bool has_torn;       /* a write-back has failed, so dirty bytes may be wrong in the store */
+    uint16_t no_hole_of; /* a span that no hole reaches */
+
+    /* To notice a scan; see src/cache/lines.c. */
+    uint16_t evicted_key; /* the low half of the key of one line that was evicted lately */
+    uint8_t evictions;    /* since that line was last asked for again */
+
+    /* To notice writes that go round in a cycle; see src/cache/cleaning.c. */
+    uint8_t cold_writes; /* in a row; one is cold if another line had to be written back for it */
+    uint8_t cleanings;   /* cold writes outside a cycle, in all; it wraps */
+    uint8_t cycling;     /* not 0 while there seems to be a cycle */
+
+    bool has_torn; /* a write-back has failed, so dirty bytes may be wrong in the store */
     /* False while closed, with threads, in resume mode and under AddressSanitizer. */
     bool inlines_hits;
 };
 
-struct vnv_store_ {
-    uint32_t half;  /* the distance between the two homes of a byte */
-    uint32_t first; /* the first address above the map */
-    uint32_t sequence;
-    uint32_t owed_at; /* a byte that must reach the device before anything else; 0 for none */
-    vnv_storage storage;
-    uint8_t committed[VNV_MAP_ROOT_SIZE_];
-    uint8_t working[VNV_MAP_ROOT_SIZE_];
-    uint8_t owed;
+/* The store for byte-writable storage; see src/store/fram.h. */
+struct vnv_fram_ {
+    uint8_t side; /* of the last checkpoint's record and log */
     uint8_t depth;
-    uint8_t id_bits;
-    bool side : 1;           /* of the last checkpoint's record and log */
-    bool other_is_older : 1; /* the other side is known to hold the record before that */
+    bool other_is_older;  /* the other side is known to hold the record before that */
+    bool other_may_stand; /* when the record was found, the other was not seen to be retired */
+    bool may_have_intent;
+    uint8_t pending_value;
+    uint32_t pending_at; /* 0 if no byte is pending */
+    uint32_t sequence;
+    uint8_t committed_root[VNV_MAP_ROOT_SIZE_];
+    uint8_t working_root[VNV_MAP_ROOT_SIZE_];
 };
 
-/* The allocator's and the table's roots, which each checkpoint record holds. */
+/* Only src/store looks into this. */
+struct vnv_store_ {
+    const struct vnv_store_ops_ *ops;
+    uint32_t start;
+    uint32_t end;
+    uint32_t checkpoint_id;
+    vnv_storage storage;
+    uint8_t watch;
+    struct vnv_fram_ fram;
+};
+
+/* What the allocator and the object table keep in RAM. Each checkpoint notes it. */
 struct vnv_space_ {
-    uint32_t top;       /* the end of the last block */
-    uint32_t slots;     /* entries in the table */
-    uint32_t free_slot; /* the first unused entry */
-    uint32_t limbo;     /* a block that is taken but has no owner */
+    uint32_t top; /* the end of the last block */
+    uint32_t entry_count;
+    uint32_t free_entry; /* the number of the first unused table entry, or 0 */
+    uint32_t limbo;      /* a block that is taken but has no owner, or 0 */
 };
 
+/* The size and the CRC are those of the log that was written or found last. */
 struct vnv_log_ {
     uint32_t address;
     uint32_t capacity;
@@ -92,31 +109,31 @@ struct vnv_log_ {
     uint32_t crc;
 };
 
-/* The smallest and most used members come first, where Thumb code reaches them cheaply. */
 struct vnv_heap {
-    uint16_t holds; /* open write guards and atomic blocks */
-    volatile uint8_t request;
-    volatile uint8_t busy;
+    uint16_t holds;           /* open write guards and atomic blocks */
+    volatile uint8_t request; /* for a persist; see src/persist/gate.h */
+    volatile uint8_t busy;    /* a call is under way */
     volatile uint8_t is_open;
-    uint8_t number;    /* its place among the open heaps */
-    uint8_t failure;   /* the first error of this call; it turns later steps into no-ops */
-    uint8_t persisted; /* the status of the last checkpoint */
-    uint8_t staged;    /* words in the journal; once published, the count is in `journaled` */
-    uint8_t journaled;
-    uint16_t empty_classes; /* free lists that are known to be empty */
+    uint8_t number;         /* its place among the open heaps */
+    uint8_t failure;        /* the first error of this call; see src/base/failure.h */
+    uint8_t persisted;      /* the status of the last checkpoint that was asked for */
+    uint8_t staged;         /* words in the journal that are not published yet */
+    uint8_t published;      /* words in the journal that the store does not have yet */
+    uint8_t id_bits;        /* how many of a handle's low bits are the object's number */
+    uint16_t empty_classes; /* a bit for each free list that is known to be empty */
     struct vnv_cache_ cache;
     struct vnv_space_ space;
     struct vnv_log_ log;
     const vnv_schema *schema;
     const vnv_lock *lock;
-    vnv_status (*on_persist)(vnv_heap *heap);
+    vnv_status (*on_persist)(vnv_heap *heap); /* not NULL in resume mode */
     struct vnv_store_ store;
     uint32_t hits, misses, bytes_read, bytes_written;
     struct {
         uint32_t address;
         uint8_t value[4];
     } journal[VNV_JOURNAL_WORDS_];
-    vnv_guard *element_guards;
+    vnv_guard *element_guards; /* the list of open guards on elements of arrays */
     void (*safe_point)(vnv_heap *heap);
     void (*on_fault)(vnv_heap *heap, vnv_status status);
     void (*on_persisted)(vnv_heap *heap, vnv_status status);

@@ -1,7 +1,6 @@
 /* Run-time checks that a function which was lent one element of an array stays inside it. */
 #include "../cache/swap.h"
 #include "../objects/schema.h"
-#include "../persist/checkpoint.h"
 #include "../persist/gate.h"
 #include <vnv/internal/rewrite.h>
 

@@ -1,5 +1,5 @@
 /* Random calls with guards left open in the smallest caches, dirty limits and devices, so that many
- * are refused. None of those may change anything. Usage: scarcity refusals FIRST_SEED COUNT */
+ * are refused. None of those may change anything. Usage: refused_calls refusals FIRST_SEED COUNT */
 #include "faulty_device.h"
 #include "invariants.h"
 

@@ -1,7 +1,7 @@
 /* Under AddressSanitizer the bytes of unpinned lines are poisoned, so that a pointer that is kept
  * past its guard is caught at its first use. */
-#ifndef VNV_BASE_POISON_H
-#define VNV_BASE_POISON_H
+#ifndef VNV_CACHE_POISON_H
+#define VNV_CACHE_POISON_H
 
 #if defined(__SANITIZE_ADDRESS__)
 #define VNV_POISONS 1

@@ -41,12 +41,12 @@ int main(int argc, char **argv)
         "objects",
         "containers",
         "persisting",
-        "mishaps",
-        "extremes",
+        "after_device_errors",
+        "size_limits",
         "rare_states",
     ],
 )
-def test_promises(tmp_path, topic, flags):
+def test_each_case_passes(tmp_path, topic, flags):
     source = HERE / f"{topic}.c"
     program = build(tmp_path / topic, source, *FIXTURE, *WARNINGS, flags=flags)
     cases = re.findall(r"TEST_CASE\((\w+)\)", source.read_text())

@@ -23,7 +23,7 @@ static void every_depth_of_the_map(void)
         prepare(256, VNV_MIN_DIRTY_LIMIT);
         use_device(sizes[i]);
         EXPECT_OK(vnv_format(&heap, &one, &config));
-        EXPECT(heap.store.depth == depths[i]);
+        EXPECT(heap.store.fram.depth == depths[i]);
         for (uint32_t round = 1; round <= 6; round++) {
             for (uint32_t at = 0; at < length; at += 1 + (length / 50))
                 EXPECT_OK(vnv_array_write(&heap, 0, at, &(uint32_t){at + round}, 1));

@@ -1,4 +1,5 @@
-#include "bytes.h"
+/* Half a byte at a time, so that the table takes 64 bytes of flash and not 1 KiB. */
+#include "crc.h"
 
 static inline uint32_t shift_out_byte(uint32_t crc)
 {

@@ -15,7 +15,7 @@ static bool is_in_record(uint32_t at)
 /* Tears as FRAM does: the bytes before the cut are new, and the others stay. */
 static int write_until_cut(void *ctx, uint32_t at, const void *src, size_t size)
 {
-    const bool retires = size == 1 && *(const uint8_t *)src == VNV_MARK_RETIRED;
+    const bool retires = size == 1 && *(const uint8_t *)src == VNV_RECORD_RETIRED;
     if (is_in_record(at) && retires) {
         EXPECT(!unsynced_records);
     } else if (is_in_record(at)) {
@@ -53,7 +53,8 @@ static void set_both(vnv_handle other, uint32_t value)
     set(TINY, other, 0, value);
 }
 
-/* A record that landed although its checkpoint failed is only a mark away from being valid. */
+/* A record that landed although its checkpoint failed is only its state byte away from being valid.
+ */
 static void failed_record_does_not_come_back(void)
 {
     for (volatile uint32_t trial = 0; trial < 4 * VNV_RECORD_SIZE; trial++) {
@@ -86,17 +87,17 @@ static void failed_record_does_not_come_back(void)
 static void open_syncs_a_record_before_it_retires_the_last(void)
 {
     start();
-    const uint32_t last = vnv_store_home(&heap, heap.store.side, VNV_RECORD_AT);
+    const uint32_t last = vnv_home(&heap, heap.store.fram.side, VNV_RECORD_AT);
     EXPECT_OK(vnv_commit(&heap));
-    device.bytes[last] = VNV_MARK_WHOLE;
+    device.bytes[last] = VNV_RECORD_WHOLE;
     unsynced_records = 1;
     reopen();
     get(MEDIUM, settings, 0);
-    EXPECT(device.bytes[last] == VNV_MARK_RETIRED);
+    EXPECT(device.bytes[last] == VNV_RECORD_RETIRED);
 }
 
 /* In so large a segment, the dirty range of the element takes in the links before it. */
-static void pop_after_a_torn_write_back_keeps_the_ring(void)
+static void pop_after_a_torn_write_back_keeps_the_links(void)
 {
     static uint8_t value[3000];
     uint32_t queue;
@@ -189,7 +190,7 @@ int main(int argc, char **argv)
     const test_case cases[] = {
         TEST_CASE(failed_record_does_not_come_back),
         TEST_CASE(open_syncs_a_record_before_it_retires_the_last),
-        TEST_CASE(pop_after_a_torn_write_back_keeps_the_ring),
+        TEST_CASE(pop_after_a_torn_write_back_keeps_the_links),
         TEST_CASE(deferred_commit_that_fails_is_told),
         TEST_CASE(heap_that_loses_its_cache_is_closed),
     };

@@ -1,4 +1,4 @@
-/* Asking for and changing the state of one object, without swapping it in. */
+/* Asking whether an object is resident or dirty, and flushing or unloading it. None swaps it in. */
 #include "../persist/gate.h"
 #include "objects.h"
 
@@ -67,9 +67,9 @@ vnv_status vnv_length(vnv_heap *heap, unsigned type, vnv_handle handle, size_t *
     vnv_status status = visit(heap, type, handle, LOOK, &found);
     if (status != VNV_OK)
         return status;
-    const vnv_type *info = &heap->schema->types[type];
-    if (found.size < info->size || found.size > VNV_MAX_OBJECT_SIZE)
+    const vnv_type *layout = &heap->schema->types[type];
+    if (found.size < layout->size || found.size > VNV_MAX_OBJECT_SIZE)
         return VNV_ERR_DAMAGED;
-    *length = info->element_size ? (size_t)(found.size - info->size) / info->element_size : 0;
+    *length = layout->element_size ? (size_t)(found.size - layout->size) / layout->element_size : 0;
     return VNV_OK;
 }
