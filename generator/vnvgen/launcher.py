@@ -56,7 +56,7 @@ class Launch:
         with self._real.temporary_folder() as folder:
             if any(unit.errors for unit in self._units):
                 plain = self._compile_as_plain_c(folder)
-                if self._is_at_fault(plain, folder):
+                if self._is_source_to_blame(plain, folder):
                     return _pass_on(plain)
             texts = [
                 _rewritten(unit, strict) if unit else survey.text[1:]
@@ -65,23 +65,25 @@ class Launch:
             arguments = [*self._colour, *self._real.arguments(texts, folder)]
             done = self._command.run(arguments)
             if preprocessor_warned or self._message_form or _ABOUT_A_SOURCE.search(done.stderr):
-                return self._ask_again(done, arguments, folder)
+                return self._ask_about_plain_c(done, arguments, folder)
             return _pass_on(done)
 
-    def _ask_again(self, first: CompletedProcess[bytes], arguments: list[str], folder: Path) -> int:
-        def stand_by_first() -> int:
+    def _ask_about_plain_c(
+        self, first: CompletedProcess[bytes], arguments: list[str], folder: Path
+    ) -> int:
+        def keep_first_answer() -> int:
             form = self._message_form
             return _pass_on(self._real.run_again([*arguments, *form]) if form else first)
 
         if _CONFUSES_HANDLES.search(first.stderr) and re.search(rb"_ref_|_handle", first.stderr):
-            return stand_by_first()
+            return keep_first_answer()
         if _ABOUT_A_PROFILE.search(first.stderr):
-            return stand_by_first()
+            return keep_first_answer()
         plain = self._compile_as_plain_c(folder)
         if plain.returncode:
             if first.returncode == 0:
-                return stand_by_first()
-            if self._is_at_fault(plain, folder):
+                return keep_first_answer()
+            if self._is_source_to_blame(plain, folder):
                 return _pass_on(plain)
         else:
             _pass_on(plain)
@@ -90,14 +92,14 @@ class Launch:
                 return _pass_on(CompletedProcess(arguments, 0, first.stdout, b""))
         status = _pass_on(self._real.run_again([*arguments, "-w"]))
         if status and plain.returncode == 0:
-            self._explain_misses()
+            self._explain_missed_accesses()
         return status
 
     def _stage(self) -> list[str]:
         """Empty if the command links."""
         return self._command.words_for(options.STAGE)
 
-    def _is_at_fault(self, plain: CompletedProcess[bytes], folder: Path) -> bool:
+    def _is_source_to_blame(self, plain: CompletedProcess[bytes], folder: Path) -> bool:
         """Whether the source is to blame. Plain C cannot copy `*handle` without a struct's tag."""
         if plain.returncode == 0:
             return False
@@ -113,13 +115,15 @@ class Launch:
             words += ["-Qunused-arguments"]
         words += [*(self._stage() or ["-c"]), "-o", str(folder / "plain"), "-x", "c"]
         runs = [
-            self._command.run([*words, *(["-w"] if quiet else self._telling(s)), s], self._stdin)
+            self._command.run(
+                [*words, *(["-w"] if quiet else self._message_options(s)), s], self._stdin
+            )
             for s in (source.name for source in self._command.sources)
         ]
         status = next((done.returncode for done in runs if done.returncode), 0)
         return CompletedProcess(words, status, b"", b"".join(done.stderr for done in runs))
 
-    def _telling(self, source: str) -> list[str]:
+    def _message_options(self, source: str) -> list[str]:
         """The form of messages that the user asked for. GCC names their file after the output."""
         words = list(self._message_form)
         if not self._is_clang and any(re.search("-file|-output", word) for word in words):
@@ -130,7 +134,7 @@ class Launch:
     def _tags(self) -> list[tuple[str, Tag]]:
         return [item for unit in self._units for item in unit.tags.items()]
 
-    def _explain_misses(self) -> None:
+    def _explain_missed_accesses(self) -> None:
         """The program is valid as plain C, so what libclang could not read was not rewritten."""
         advice = "write the accesses there with getters and setters, or move them out of it"
         for unit in self._units:

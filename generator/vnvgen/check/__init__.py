@@ -22,7 +22,7 @@ from ..diagnostics import Diagnostic
 from . import library, syntax
 from .analysis import Analysis
 from .rules import diagnose
-from .summary import Fates
+from .summary import ArgumentEffects
 
 _analysis = lru_cache(maxsize=1)(Analysis)
 
@@ -32,15 +32,15 @@ def check_unit(unit: Unit) -> list[Diagnostic]:
     return [*diagnose(unit, analysis.findings()), *analysis.skipped.warnings()]
 
 
-def argument_fates(unit: Unit, call: Node) -> Fates:
+def argument_effects(unit: Unit, call: Node) -> ArgumentEffects:
     function = syntax.callee(call)
     if summary := _analysis(unit).summary(function):
-        return summary.fates(call.children[1:])
+        return summary.argument_effects(call.children[1:])
     behaviour = library.behaviour(unit, function)
     if behaviour is None:
-        return Fates(set(), set(), set())
+        return ArgumentEffects(set(), set(), set())
     end = behaviour.stores_end_in
     ends = call.children[1:][end : end + 1] if end is not None else []
     keeps = behaviour.keeps or not all(map(syntax.is_null, ends))
     returned = set() if behaviour.returns_into is None else {behaviour.returns_into}
-    return Fates({0} if keeps else set(), returned, set(behaviour.writes))
+    return ArgumentEffects({0} if keeps else set(), returned, set(behaviour.writes))

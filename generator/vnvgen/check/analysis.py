@@ -40,12 +40,12 @@ class Analysis:
             has_cleanup = b"cleanup(" in root.text
             if has_cleanup:
                 found += self._jumps(function).into_guards()
-            if has_cleanup or types.hides_something or b"_acquire_" in root.text:
+            if has_cleanup or types.needs_flow_check or b"_acquire_" in root.text:
                 followed.append(function)
         for root in unit.roots:
             if root.kind == Kind.VARIABLE and b"&" in root.text:  # no other constant can be wrong
                 found += TypeCheck(root, [root, *unit.nodes(root)]).findings
-        self._follow([*followed, *self._deleters()])
+        self._follow([*followed, *self._functions_that_delete()])
         return found + [finding for each in self._flow_findings.values() for finding in each]
 
     def summary(self, function: Declaration | None) -> Summary | None:
@@ -68,7 +68,7 @@ class Analysis:
                 callers[callee].append(function)
         return callers
 
-    def _deleters(self) -> list[Declaration]:
+    def _functions_that_delete(self) -> list[Declaration]:
         """The functions that delete an object, or hand a handle to one that does."""
         functions = self._unit.functions
         found = [function for function, root in functions.items() if b"_delete" in root.text]
@@ -142,7 +142,7 @@ class Analysis:
             sys.setrecursionlimit(limit)
         self._flow_findings[function] = frame.findings
         self._summaries[function] = frame.summary
-        return frame.summary.outline() != earlier.outline()
+        return frame.summary.comparable() != earlier.comparable()
 
     def _give_up(self, function: Declaration) -> bool:
         """From here on it counts as a function of another file."""

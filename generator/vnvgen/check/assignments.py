@@ -9,10 +9,10 @@ from ..cparse.types import Declaration
 from . import initialisers, memory, syntax
 from .frame import Frame
 from .ranges import ANYTHING, NONZERO, ZERO, Range, exactly
-from .summary import Deed, Does
+from .summary import CertainEffect, Does
 from .syntax import Sort, sort_of
 from .terms import CALL, MEMORY, UNNAMED, Term, Test
-from .values import ANY, NOTHING, Is, Path, Value, marks
+from .values import ANY, NOTHING, Is, Path, Value, traits
 
 
 def assume(frame: Frame, term: Term, values: Range) -> None:
@@ -27,9 +27,11 @@ def assume(frame: Frame, term: Term, values: Range) -> None:
         for alias in state.aliases(term):
             if alias in frame.arguments:
                 position = frame.arguments[alias]
-                state.deeds |= {Deed(d, position) for d in (Does.READ, Does.WRITE, Does.DELETE)}
+                state.certain_effects |= {
+                    CertainEffect(d, position) for d in (Does.READ, Does.WRITE, Does.DELETE)
+                }
             elif alias in frame.pointees:
-                state.deeds |= {Deed(Does.DELETE, frame.pointees[alias])}
+                state.certain_effects |= {CertainEffect(Does.DELETE, frame.pointees[alias])}
 
 
 def rebind(
@@ -53,9 +55,9 @@ def rebind(
         return
     names = [name for name in names if name is not term and name.depends.isdisjoint(changed)]
     state.equate(term, names)
-    if deleted := frozenset(content for content in value if content.mark.kind is Is.DELETED):
-        state.mark_handle(term, deleted)
-    if other and other in names and marks(value, Is.BORROWED):
+    if deleted := frozenset(content for content in value if content.trait.kind is Is.DELETED):
+        state.add_to_handle(term, deleted)
+    if other and other in names and traits(value, Is.BORROWED):
         state.learn(frame.terms.difference(term, other), ZERO)  # so that `!= sentinel` counts
 
 

@@ -10,21 +10,21 @@ from ..cparse.types import Type
 from . import library, memory, ownership, syntax
 from .frame import Frame, Site
 from .interface import Operation, Verb
-from .summary import Deed, Does, Effect, Summary
+from .summary import CertainEffect, Does, Effect, Summary
 from .syntax import Sort, sort_of
 from .terms import MEMORY
 from .values import (
     NOTHING,
     POINTEE,
     Is,
-    Mark,
     Origin,
     Target,
+    Trait,
     Value,
     advanced,
-    marked,
     part,
     placed,
+    value_with,
     with_part,
     without,
 )
@@ -47,9 +47,9 @@ class Call:
             return self._summarised(frame.summaries[function])
         if behaviour := library.behaviour(frame.interface.unit, function):
             return self._library(behaviour)
-        self._pass_blindly(0)
+        self._pass_by_types_alone(0)
         if not function or frame.interface.may_change_variables(function):
-            memory.disturb(frame)
+            memory.change_anything(frame)
         if function and function.is_noreturn:
             frame.state.is_reachable = False
         return NOTHING
@@ -61,7 +61,7 @@ class Call:
         node = self._arguments[position]
         return Target(node, self._frame.terms.exact(node), self._values[position])
 
-    def _pass_blindly(self, first: int, *, changes: bool = True) -> None:
+    def _pass_by_types_alone(self, first: int, *, changes: bool = True) -> None:
         """The callee's types are all there is to go by."""
         frame, parameters = self._frame, syntax.parameters(self._node)
         for position in range(first, len(self._values)):
@@ -94,9 +94,9 @@ class Call:
         if syntax.discards_const(site.node):
             memory.discard_const(self._frame, pointer, site)
         for content in pointer:
-            if content.mark.kind is Is.GIVEN:
-                self._frame.record(Does.EXPOSE, content.mark, site)
-            elif content.mark.kind is Is.INSIDE:
+            if content.trait.kind is Is.GIVEN:
+                self._frame.record(Does.EXPOSE, content.trait, site)
+            elif content.trait.kind is Is.INSIDE:
                 memory.write(self._frame, frozenset((content,)), site)
 
     def _write(self, position: int, value: Value = NOTHING) -> None:
@@ -115,7 +115,7 @@ class Call:
             self._resume(behaviour.stores_end_in)
         values = self._values
         self._dereference_pointers()
-        self._pass_blindly(len(syntax.parameters(self._node)), changes=False)
+        self._pass_by_types_alone(len(syntax.parameters(self._node)), changes=False)
         for position in behaviour.writes:
             if position < len(values):
                 self._write(position, self._pointee(1) if behaviour.copies else NOTHING)
@@ -128,7 +128,7 @@ class Call:
             memory.write(self._frame, text, self._site(0))
             return text
         if behaviour.allocates:
-            return marked(Is.ADDRESS, self._node)
+            return value_with(Is.ADDRESS, self._node)
         into = behaviour.returns_into
         return values[into] if into is not None and into < len(values) else NOTHING
 
@@ -147,7 +147,7 @@ class Call:
             return NOTHING
         value = memory.load(self._frame, self._values[position])
         type = syntax.uncast(self._arguments[position]).type.target
-        return value | marked(Is.ADDRESS, self._node) if type and type.holds_address else value
+        return value | value_with(Is.ADDRESS, self._node) if type and type.holds_address else value
 
     def _generated(self, operation: Operation) -> Value:
         frame, values, verb = self._frame, self._values, operation.verb
@@ -161,7 +161,9 @@ class Call:
         if verb is Verb.APPEND:
             self._dereference_pointers()
             position = next((n for n, type in enumerate(parameters) if type.is_address), 0)
-            memory.persist(frame, self._pointee(position), NOTHING, Site(self._arguments[position]))
+            memory.store_in_object(
+                frame, self._pointee(position), NOTHING, Site(self._arguments[position])
+            )
             return NOTHING
         if verb in (Verb.ACQUIRE_READ, Verb.ACQUIRE_WRITE):
             return self._acquire(operation, parameters)
@@ -206,7 +208,7 @@ class Call:
             position = len(self._values) - 1
             if verb is not Verb.WRITE:
                 value = self._pointee(position) if last.is_address else self._values[position]
-                memory.persist(frame, value, target.value, Site(self._arguments[position]))
+                memory.store_in_object(frame, value, target.value, Site(self._arguments[position]))
             is_one_member = operation.member and sort_of(last) is not Sort.AGGREGATE
             memory.change(frame, operation.member if is_one_member else MEMORY)
 
@@ -214,45 +216,47 @@ class Call:
         frame = self._frame
         result = self._resolve(summary.result)
         pointees = [
-            (origin.argument, self._given(Mark(Is.GIVEN, origin)), self._resolve(value))
+            (origin.argument, self._given(Trait(Is.GIVEN, origin)), self._resolve(value))
             for origin, value in summary.pointees_for(self._arguments).items()
         ]
-        deleted = {deed.to for deed in summary.deeds if deed.does is Does.DELETE}
+        deleted = {certain.to for certain in summary.certain_effects if certain.does is Does.DELETE}
         for effect, inside in summary.effects_for(self._arguments).items():
             origin = effect.to.subject
             if not (effect.does is Does.USE and not origin.path and origin.argument in deleted):
-                self._repeat(effect, inside)
+                self._apply_effect(effect, inside)
         for position, pointer, value in pointees:
             memory.store(frame, pointer, value, self._site(position))
-        for deed, inside in sorted(summary.deeds.items(), key=lambda item: item[0].does):
-            if deed.does is Does.DELETE or deed.to not in deleted:
-                self._redo(deed, inside)
+        for certain, inside in sorted(
+            summary.certain_effects.items(), key=lambda item: item[0].does
+        ):
+            if certain.does is Does.DELETE or certain.to not in deleted:
+                self._apply_certain_effect(certain, inside)
         for _, pointer, _ in pointees:
             memory.invalidate(frame, pointer)
         if summary.changes_memory:
-            memory.disturb(frame)
+            memory.change_anything(frame)
         frame.state.is_reachable &= summary.returns
         return result
 
-    def _redo(self, deed: Deed, inside: Node) -> None:
+    def _apply_certain_effect(self, certain: CertainEffect, inside: Node) -> None:
         frame, count = self._frame, len(self._values)
-        if isinstance(deed.to, Origin):
-            self._delete_pointee(deed.to, inside)
+        if isinstance(certain.to, Origin):
+            self._delete_pointee(certain.to, inside)
             return
-        if not isinstance(deed.to, int):
-            target = Target(self._node, frame.terms.variable(deed.to))
-        elif deed.to < count:
-            target = self._target(deed.to)
+        if not isinstance(certain.to, int):
+            target = Target(self._node, frame.terms.variable(certain.to))
+        elif certain.to < count:
+            target = self._target(certain.to)
         else:
             return
         site = Site(target.node, self._name, inside)
-        if deed.under is not None:
-            if deed.under < count:
-                ownership.check_distinct(frame, self._target(deed.under), target, site)
-        elif deed.does is Does.DELETE and isinstance(deed.to, int):
+        if certain.under is not None:
+            if certain.under < count:
+                ownership.check_distinct(frame, self._target(certain.under), target, site)
+        elif certain.does is Does.DELETE and isinstance(certain.to, int):
             ownership.delete(frame, target, site)
         else:
-            ownership.access(frame, target, deed.does, site)
+            ownership.access(frame, target, certain.does, site)
 
     def _delete_pointee(self, origin: Origin, inside: Node) -> None:
         """Only `&handle` says which handle is meant."""
@@ -265,7 +269,7 @@ class Call:
                 target = Target(handle, term, memory.deletions(frame, term))
                 ownership.delete(frame, target, Site(handle, self._name, inside))
 
-    def _repeat(self, effect: Effect, inside: Node) -> None:
+    def _apply_effect(self, effect: Effect, inside: Node) -> None:
         frame, does, value = self._frame, effect.does, self._given(effect.to)
         if not value:
             return
@@ -281,23 +285,23 @@ class Call:
         elif does is Does.KEEP:
             memory.keep(frame, value, site)
         else:
-            memory.persist(frame, value, self._resolve(effect.owner), site)
+            memory.store_in_object(frame, value, self._resolve(effect.owner), site)
 
-    def _given(self, mark: Mark) -> Value:
-        """The caller's value for one of the callee's GIVEN marks."""
-        position, path = mark.subject
+    def _given(self, trait: Trait) -> Value:
+        """The caller's value for one of the callee's GIVEN traits."""
+        position, path = trait.subject
         value = self._values[position] if position < len(self._values) else NOTHING
         for step in path:
             value = memory.load(self._frame, value) if step == POINTEE else part(value, (step,))
-        return advanced(value, mark.within) if mark.within else value
+        return advanced(value, trait.within) if trait.within else value
 
     def _resolve(self, value: Value) -> Value:
         """The caller's value for one of the callee's."""
         resolved = NOTHING
         for path in sorted({content.path for content in value}, key=lambda p: (len(p), str(p))):
-            here = [content.mark for content in value if content.path == path]
-            new = NOTHING.union(*(self._given(mark) for mark in here if mark.kind is Is.GIVEN))
-            if Mark(Is.REPLACED) in here:
+            here = [content.trait for content in value if content.path == path]
+            new = NOTHING.union(*(self._given(trait) for trait in here if trait.kind is Is.GIVEN))
+            if Trait(Is.REPLACED) in here:
                 resolved = with_part(resolved, path, new)
             else:
                 resolved |= placed(new, path)

@@ -1,11 +1,11 @@
-"""Which marks survive a cast or an arithmetic operator."""
+"""Which traits survive a cast or an arithmetic operator."""
 
 from __future__ import annotations
 
 from ..cparse.tree import Node
 from . import syntax
 from .syntax import POINTERS, Sort, sort_of
-from .values import NOTHING, Is, Value, marked, marks
+from .values import NOTHING, Is, Value, traits, value_with
 
 _SMALLEST_ADDRESS = 2  # bytes
 
@@ -15,7 +15,7 @@ def converted(value: Value, operand: Node, cast: Node) -> Value:
     if source is Sort.HANDLE and operand.type.handle not in (None, cast.type.handle):
         if target in (Sort.POINTER, Sort.NOTHING):
             return NOTHING
-        return value if marks(value, Is.HANDLE) else value | marked(Is.HANDLE, operand)
+        return value if traits(value, Is.HANDLE) else value | value_with(Is.HANDLE, operand)
     if source is target or source in (Sort.NOTHING, Sort.AGGREGATE):
         is_too_narrow = value and target is Sort.INTEGER and cast.type.size < _SMALLEST_ADDRESS
         return NOTHING if is_too_narrow else value
@@ -23,15 +23,15 @@ def converted(value: Value, operand: Node, cast: Node) -> Value:
         return NOTHING
     # Programs pass handles around as `void *`, so only a typed pointer is surely an address.
     is_address = source is Sort.POINTER or (source is Sort.VOID_POINTER and target is Sort.INTEGER)
-    if is_address and not marks(value, Is.HANDLE) and _is_real_address(operand):
-        value |= marked(Is.ADDRESS, cast)
+    if is_address and not traits(value, Is.HANDLE) and _is_real_address(operand):
+        value |= value_with(Is.ADDRESS, cast)
     return value
 
 
 def overlaid(source: Node) -> Value:
     """What the other members of a union hold once this is stored in one."""
     is_address = sort_of(source.bare().type.decayed) is Sort.POINTER and _is_real_address(source)
-    return marked(Is.ADDRESS, source) if is_address else NOTHING
+    return value_with(Is.ADDRESS, source) if is_address else NOTHING
 
 
 def _is_real_address(pointer: Node) -> bool:

@@ -1,4 +1,4 @@
-"""Evaluates expressions to their marks, in the order in which they run."""
+"""Evaluates expressions to their traits, in the order in which they run."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .state import State
 from .summary import Does
 from .syntax import Sort, sort_of
 from .terms import CALL, Term
-from .values import ANY, NOTHING, Is, Target, Value, advanced, marked, marks, placed, without
+from .values import ANY, NOTHING, Is, Target, Value, advanced, placed, traits, value_with, without
 
 _LVALUES = frozenset((Kind.NAME, Kind.MEMBER, Kind.INDEX, Kind.COMPOUND_LITERAL))
 _ASSIGNS = re.compile(rb"\s*(?:\+\+|--|(?:[-+*/%&|^]|<<|>>)?=(?!=))")
@@ -27,7 +27,7 @@ class Evaluator:
 
     def __init__(self, frame: Frame, run_block: Callable[[Node], Value]) -> None:
         self._frame = frame
-        self._askers: dict[Term, Node] = {}  # the first condition with each call
+        self._first_tests: dict[Term, Node] = {}  # the first condition with each call
         self._methods: dict[int, Callable[[Node], Value]] = {
             **dict.fromkeys(_LVALUES, self._read),
             **dict.fromkeys(syntax.CASTS, self._cast),
@@ -70,7 +70,11 @@ class Evaluator:
         self.value(node)
         frame.is_entering_loop = False
         test = frame.terms.test(node) if frame.is_thorough or self._is_decisive(node) else None
-        if test and CALL in test.term.depends and self._askers.setdefault(test.term, node) is node:
+        if (
+            test
+            and CALL in test.term.depends
+            and self._first_tests.setdefault(test.term, node) is node
+        ):
             frame.state.unlearn(test.term)  # asked again in a loop, a call may answer otherwise
         yes, no = frame.state.copy(), frame.state
         if test:
@@ -98,7 +102,7 @@ class Evaluator:
             value = memory.load(frame, pointer)
             if value and sort is not Sort.AGGREGATE:
                 dropped = Is.GIVEN if sort is Sort.INTEGER else None
-                value = frozenset(c for c in value if not c.path and c.mark.kind is not dropped)
+                value = frozenset(c for c in value if not c.path and c.trait.kind is not dropped)
                 value = without(value, Is.REPLACED)
         else:
             value = NOTHING
@@ -112,7 +116,7 @@ class Evaluator:
         if kind == Kind.PARENTHESES:
             return self._place(node.children[0])
         if kind == Kind.NAME:
-            return marked(Is.POINTING, node.declaration) if node.declaration else NOTHING
+            return value_with(Is.POINTING, node.declaration) if node.declaration else NOTHING
         if kind == Kind.MEMBER and node.children:
             base = node.children[0]
             pointer = self._follow(base) if node.operator == "->" else self._place(base)
@@ -125,7 +129,7 @@ class Evaluator:
             return self._follow(node.children[0])
         literal = node.children[-1] if kind == Kind.COMPOUND_LITERAL else node
         self._frame.state.put(node, self.value(literal))
-        return marked(Is.POINTING, node)
+        return value_with(Is.POINTING, node)
 
     def _follow(self, pointer: Node) -> Value:
         value = self.value(pointer)
@@ -135,7 +139,7 @@ class Evaluator:
 
     def _enter(self, target: Target) -> Value:
         ownership.access(self._frame, target, Does.READ, Site(target.node))
-        return marked(Is.INSIDE, target)
+        return value_with(Is.INSIDE, target)
 
     def _element(self, node: Node) -> Value:
         frame = self._frame
@@ -180,7 +184,7 @@ class Evaluator:
         if operator == "*":
             return self._read(node)
         if operator == "&":
-            return _movable(self._place(operand))
+            return _with_any_index(self._place(operand))
         if operator in syntax.STEPS:
             return self._update(node)
         value = self.value(operand)
@@ -220,7 +224,7 @@ class Evaluator:
         else:
             pointer = self._place(target)
             if target.type.holds_address and _is_in_object(pointer) and not syntax.is_null(source):
-                stored |= marked(Is.ADDRESS, source)
+                stored |= value_with(Is.ADDRESS, source)
             elif target.bare().kind == Kind.MEMBER and syntax.is_in_union(target.bare()):
                 stored |= conversions.overlaid(source)
             self._store(target, pointer, stored, source)
@@ -254,7 +258,7 @@ class Evaluator:
         frame = self._frame
         memory.write(frame, pointer, Site(target))
         memory.store(frame, pointer, value, Site(source))
-        if target.bare().kind not in (Kind.NAME, Kind.MEMBER) and marks(pointer, Is.POINTING):
+        if target.bare().kind not in (Kind.NAME, Kind.MEMBER) and traits(pointer, Is.POINTING):
             memory.invalidate(frame, pointer)
 
     def _call(self, node: Node) -> Value:
@@ -274,7 +278,7 @@ class Evaluator:
         return value | self._either(node, (self._frame.state.copy(), self._frame.state), [second])
 
     def _either(self, node: Node, states: tuple[State, State], arms: list[Node]) -> Value:
-        """The arms' values pass through a cell, so that they gain their conditions."""
+        """The arms' values pass through a holder, so that they gain their conditions."""
         frame, ends = self._frame, list(states)
         for number, arm in enumerate(arms):
             frame.state = states[number]
@@ -310,7 +314,7 @@ class Evaluator:
             elif child is node.children[0] and library.is_atomic_write(node.text):
                 pointer = memory.dereference(self._frame, self.value(child), Site(child))
                 memory.write(self._frame, pointer, Site(child))
-                if marks(pointer, Is.POINTING):
+                if traits(pointer, Is.POINTING):
                     memory.overwrite(self._frame, pointer, Site(child))
             else:
                 self.value(child)
@@ -323,18 +327,18 @@ def _local(target: Node) -> Declaration | None:
 
 
 def _has_parts(pointer: Value) -> bool:
-    return any(c.mark.kind is Is.POINTING or c.mark.kind is Is.GIVEN for c in pointer)
+    return any(c.trait.kind is Is.POINTING or c.trait.kind is Is.GIVEN for c in pointer)
 
 
 def _is_in_object(pointer: Value) -> bool:
-    return any(c.mark.kind is Is.INSIDE or c.mark.kind is Is.BORROWED for c in pointer)
+    return any(c.trait.kind is Is.INSIDE or c.trait.kind is Is.BORROWED for c in pointer)
 
 
-def _movable(pointer: Value) -> Value:
+def _with_any_index(pointer: Value) -> Value:
     """Arithmetic may take a pointer to one element to any other."""
     return frozenset(
-        content._replace(mark=content.mark._replace(within=(*within[:-1], ANY)))
-        if (within := content.mark.within) and isinstance(within[-1], int)
+        content._replace(trait=content.trait._replace(within=(*within[:-1], ANY)))
+        if (within := content.trait.within) and isinstance(within[-1], int)
         else content
         for content in pointer
     )

@@ -14,9 +14,9 @@ from .interface import Interface
 from .ranges import Range
 from .rules import Finding, Note, Rule
 from .state import State
-from .summary import Deed, Does, Effect, Summary
+from .summary import CertainEffect, Does, Effect, Summary
 from .terms import Term, Terms, Test
-from .values import NOTHING, Loan, Mark, Origin, Path, Value
+from .values import NOTHING, Borrow, Origin, Path, Trait, Value
 
 _WRITES = (Does.WRITE, Does.EXPOSE)
 _BRANCHES = (Kind.IF, Kind.SWITCH, Kind.CONDITIONAL)
@@ -59,9 +59,9 @@ class Frame:
         self.variables: dict[Declaration, Node] = {}  # those in scope, outermost first
         self.arguments: dict[Term, int] = {}  # each names the object that a handle came in with
         self.pointees: dict[Term, Origin] = {}  # likewise, for a handle that came by its address
-        self.loans: dict[Hashable, Loan] = {}  # by what makes them
-        self.guards: dict[Term, Loan] = {}  # by Loan.term
-        self.loans_in: dict[Hashable, dict[Loan, Path]] = defaultdict(dict)  # by variable
+        self.borrows: dict[Hashable, Borrow] = {}  # by what makes them
+        self.guards: dict[Term, Borrow] = {}  # by Borrow.term
+        self.borrows_in: dict[Hashable, dict[Borrow, Path]] = defaultdict(dict)  # by variable
         self.refilled: list[tuple[Hashable, Path]] = []  # local arrays, stored to at any index
         self.overwritten: list[Hashable] = []  # in the terms of Term.depends, in the walk's order
         self.changed: set[Origin] = set()  # the caller's memory that is stored to
@@ -77,23 +77,25 @@ class Frame:
         if self.state.is_reachable:
             self._findings[rule, site.node, message] = _finding(rule, site, message, notes)
 
-    def suspect(self, key: Hashable, rule: Rule, site: Site, message: str, *notes: Note) -> None:
+    def report_unless_cleared(
+        self, key: Hashable, rule: Rule, site: Site, message: str, *notes: Note
+    ) -> None:
         """For what must be wrong on every path: it stands unless `key` is ever acquitted.
-        Later passes of a loop cannot acquit what is sure to happen on the first."""
+        Later passes of a loop cannot clear what is sure to happen on the first."""
         if self.state.is_reachable:
             key = key, self.is_entering_loop
             self._findings.setdefault(key, _finding(rule, site, message, notes))
 
-    def acquit(self, key: Hashable) -> None:
+    def clear(self, key: Hashable) -> None:
         if self.state.is_reachable:
             if self._findings.get((key, False)):
                 self.needs_thorough_walk = True  # it may stand on a loop's first pass
             self._findings[key, False] = self._findings[key, self.is_entering_loop] = None
 
-    def record(self, does: Does, given: Mark, site: Site, owner: Value = NOTHING) -> None:
+    def record(self, does: Does, given: Trait, site: Site, owner: Value = NOTHING) -> None:
         if self.state.is_reachable:
-            is_switched = does is Does.KEEP or (does in _WRITES and self._has_switch)
-            only_if = self._known_flags() if is_switched else ()
+            may_depend_on_flag = does is Does.KEEP or (does in _WRITES and self._tests_a_parameter)
+            only_if = self._known_flags() if may_depend_on_flag else ()
             self.summary.effects.setdefault(Effect(does, given, owner, only_if), site.node)
 
     def _known_flags(self) -> tuple[tuple[int, Range], ...]:
@@ -116,7 +118,7 @@ class Frame:
         ]
 
     @cached_property
-    def _has_switch(self) -> bool:
+    def _tests_a_parameter(self) -> bool:
         """Whether a number that the caller passes is tested. Most functions that write have none,
         and are spared a thorough walk."""
         numbers = {
@@ -131,14 +133,16 @@ class Frame:
         )
         return bool(numbers) and any(u.kind in _BRANCHES or u.operator in _TESTS for u in users)
 
-    def record_deed(self, does: Does, handle: Term, site: Site, under: int | None = None) -> None:
+    def record_certain_effect(
+        self, does: Does, handle: Term, site: Site, under: int | None = None
+    ) -> None:
         for alias in self.state.aliases(handle) if self.is_called else ():
             pointee = self.pointees.get(alias) if does is Does.DELETE else None
             target = alias.root or pointee or self.arguments.get(alias)
             if target is not None and target != under and self.state.is_reachable:
-                deed = Deed(does, target, under)
-                self.state.deeds |= {deed}
-                self.summary.deeds.setdefault(deed, site.node)
+                certain = CertainEffect(does, target, under)
+                self.state.certain_effects |= {certain}
+                self.summary.certain_effects.setdefault(certain, site.node)
 
 
 def _finding(rule: Rule, site: Site, message: str, notes: tuple[Note, ...]) -> Finding:

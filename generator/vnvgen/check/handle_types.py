@@ -26,7 +26,7 @@ class TypeCheck:
         # Whether it turns an address into a number or a handle, or a handle into another type,
         # makes room for an address where none is declared, or gives one handle two names in a
         # callee.
-        self.hides_something = False
+        self.needs_flow_check = False
         self._function = function
         for node in nodes:
             if node.kind in _OF_INTEREST:
@@ -42,15 +42,15 @@ class TypeCheck:
                     children[0].type.is_address
                     and (target := children[0].bare()).kind == Kind.MEMBER
                 ):
-                    self.hides_something |= syntax.is_in_union(target)
+                    self.needs_flow_check |= syntax.is_in_union(target)
             elif operator in _ARITHMETIC:
                 self._refuse_arithmetic(node, "do arithmetic on")
             elif operator in syntax.COMPARISONS:
-                self._match(*children)
+                self._check_same_type(*children)
         elif kind == Kind.INDEX:
             self._refuse_arithmetic(node, "index")
         elif kind == Kind.CONDITIONAL:
-            self._match(*children[1:])
+            self._check_same_type(*children[1:])
         elif kind == Kind.CAST:
             if children[-1].kind != Kind.INTEGER:  # NULL, of which every guard has five
                 self._convert(children[-1], node.type, node)
@@ -60,7 +60,7 @@ class TypeCheck:
             if kind == Kind.CALL:
                 self._check_format(node)
                 handles = [argument.text for argument in children[1:] if argument.type.handle]
-                self.hides_something |= len(set(handles)) < len(handles)
+                self.needs_flow_check |= len(set(handles)) < len(handles)
 
     def _check_format(self, call: Node) -> None:
         arguments = call.children[1:]
@@ -82,7 +82,7 @@ class TypeCheck:
         elif not syntax.is_guard(node.type):
             for path, part, value in initialisers.parts(node):
                 if part:
-                    self.hides_something |= part.is_address and ANY in path
+                    self.needs_flow_check |= part.is_address and ANY in path
                     yield value, part
 
     def _convert(self, value: Node, wanted: Type, cast: Node | None = None) -> None:
@@ -103,14 +103,14 @@ class TypeCheck:
         elif target is Sort.HANDLE and source is Sort.POINTER and not cast:
             self._wrong_type(value, given, wanted)
         elif target in (Sort.HANDLE, Sort.INTEGER):
-            self.hides_something |= not syntax.is_null(value)
+            self.needs_flow_check |= not syntax.is_null(value)
         elif given.target and wanted.target:
             if wanted.target.holds_address:
-                self.hides_something |= _is_plain_memory(syntax.uncast(value).type)
+                self.needs_flow_check |= _is_plain_memory(syntax.uncast(value).type)
             if cast:
                 return
             if target is Sort.VOID_POINTER:
-                self.hides_something |= given.target.holds_address
+                self.needs_flow_check |= given.target.holds_address
             elif source is Sort.POINTER and given.target.handle != wanted.target.handle:
                 self._wrong_type(value, given, wanted)
 
@@ -124,9 +124,9 @@ class TypeCheck:
         elif _are_different_handles(given, wanted) and not cast:
             self._wrong_type(value, given, wanted)
         elif target is Sort.VOID_POINTER or _are_different_handles(given, wanted):
-            self.hides_something = True
+            self.needs_flow_check = True
 
-    def _match(self, left: Node, right: Node) -> None:
+    def _check_same_type(self, left: Node, right: Node) -> None:
         one, other = left.bare().type, right.bare().type
         is_mixed = {sort_of(one), sort_of(other)} == {Sort.HANDLE, Sort.POINTER}
         if is_mixed or _are_different_handles(one, other):

@@ -60,14 +60,14 @@ def parts(braces: Node) -> Iterator[tuple[Path, Type | None, Node]]:
         levels[-1] = levels[-1].following()
 
 
-def _members(record: Type) -> list[Declaration]:
-    return [field for field in record.fields if field.name or field.bit_width is None]
+def _members(compound: Type) -> list[Declaration]:
+    return [field for field in compound.fields if field.name or field.bit_width is None]
 
 
 def _lacks_braces(part: Type, value: Node) -> bool:
     if sort_of(part) is not Sort.AGGREGATE or value.kind == Kind.INITIALISER_LIST:
         return False
-    if part.category is Category.RECORD:
+    if part.category is Category.COMPOUND:
         return value.type.canonical != part.canonical
     return not value.type.is_array or sort_of(part.target) is Sort.AGGREGATE
 

@@ -12,31 +12,43 @@ from .ranges import NONZERO, ZERO
 from .rules import Note, quoted
 from .summary import Does
 from .terms import Term
-from .values import ANY, NOTHING, Content, Is, Loan, Mark, Path, Target, Value, marked, marks
+from .values import (
+    ANY,
+    NOTHING,
+    Borrow,
+    Content,
+    Is,
+    Path,
+    Target,
+    Trait,
+    Value,
+    traits,
+    value_with,
+)
 
 
-def origin(loan: Loan) -> Note:
-    if loan.scope:
-        return loan.at, f"'{loan.at.name}' is declared here, and is deleted when its block ends"
-    return loan.at, f"the {'write' if loan.writes else 'read'} guard is taken here"
+def start_note(borrow: Borrow) -> Note:
+    if borrow.scope:
+        return borrow.at, f"'{borrow.at.name}' is declared here, and is deleted when its block ends"
+    return borrow.at, f"the {'write' if borrow.writes else 'read'} guard is taken here"
 
 
 def check_alive(frame: Frame, handle: Value, site: Site, *, deletes: bool = False) -> None:
-    for mark, path, _ in handle:
-        if mark.kind is Is.GIVEN and not path:
-            frame.record(Does.USE, mark, site)
-        elif mark.kind is Is.DELETED and not path:
-            _report_deleted(frame, site, deletes, (mark.subject, "it is deleted here"))
-        elif mark.kind is Is.ENDED and mark.subject.scope:
-            _report_deleted(frame, site, deletes, origin(mark.subject))
-            report_copy(frame, mark, site)
+    for trait, path, _ in handle:
+        if trait.kind is Is.GIVEN and not path:
+            frame.record(Does.USE, trait, site)
+        elif trait.kind is Is.DELETED and not path:
+            _report_deleted(frame, site, deletes, (trait.subject, "it is deleted here"))
+        elif trait.kind is Is.ENDED and trait.subject.scope:
+            _report_deleted(frame, site, deletes, start_note(trait.subject))
+            report_copy(frame, trait, site)
 
 
-def report_copy(frame: Frame, ended: Mark, use: Site) -> None:
+def report_copy(frame: Frame, ended: Trait, use: Site) -> None:
     """Points at the assignment that let a scoped handle out of its block."""
     if ended.at:
         message = f"the scoped handle '{ended.subject.at.name}' is copied out of its block"
-        notes = (origin(ended.subject), (use.node, "the copy is used here"))
+        notes = (start_note(ended.subject), (use.node, "the copy is used here"))
         frame.report(rules.ESCAPING_SCOPED_HANDLE, Site(ended.at), message, *notes)
 
 
@@ -49,13 +61,13 @@ def _report_deleted(frame: Frame, site: Site, deletes: bool, note: Note) -> None
         frame.report(rules.USE_AFTER_DELETE, site, message, note)
 
 
-def _check_genuine(frame: Frame, target: Target, site: Site) -> None:
+def _check_source_of_cast(frame: Frame, target: Target, site: Site) -> None:
     """A cast to a handle is innocent until the result is used as what it is not."""
     wanted = target.node.type
     if not (target.value and wanted.handle):
         return
     sources = sorted(
-        (mark.subject for mark in marks(target.value, Is.HANDLE)), key=lambda n: n.start
+        (trait.subject for trait in traits(target.value, Is.HANDLE)), key=lambda n: n.start
     )
     if sources and all(source.type.handle != wanted.handle for source in sources):
         message = (
@@ -66,37 +78,41 @@ def _check_genuine(frame: Frame, target: Target, site: Site) -> None:
 
 
 def check_not_address(frame: Frame, value: Value, wanted: Type, site: Site) -> None:
-    for mark in marks(value, Is.ADDRESS):
+    for trait in traits(value, Is.ADDRESS):
         message = f"expected '{wanted.spelling}', but this was made from an address"
-        is_here = site.node.start <= mark.subject.start < site.node.end
-        notes = () if is_here else ((mark.subject, "it is made here"),)
+        is_here = site.node.start <= trait.subject.start < site.node.end
+        notes = () if is_here else ((trait.subject, "it is made here"),)
         frame.report(rules.WRONG_HANDLE_TYPE, site, message, *notes)
 
 
 def access(frame: Frame, target: Target, does: Does, site: Site) -> None:
     """A READ or a WRITE by a guard, an accessor or `->`."""
-    _check_genuine(frame, target, site)
+    _check_source_of_cast(frame, target, site)
     check_alive(frame, target.value, site)
     if target.term is None:
         return
-    frame.record_deed(Does.READ, target.term, site)
+    frame.record_certain_effect(Does.READ, target.term, site)
     if does is Does.WRITE:
-        frame.record_deed(does, target.term, site)
+        frame.record_certain_effect(does, target.term, site)
     if len(frame.arguments) > 1:
         for argument, position in frame.arguments.items():
-            if any(loan.writes or does is Does.WRITE for loan in _certain_guards(frame, argument)):
-                frame.record_deed(does, target.term, site, position)
+            if any(
+                borrow.writes or does is Does.WRITE for borrow in _certain_guards(frame, argument)
+            ):
+                frame.record_certain_effect(does, target.term, site, position)
     key = (site.node, target.term, does)
-    for loan in _certain_guards(frame, target.term):
-        if loan.writes or does is Does.WRITE:
+    for borrow in _certain_guards(frame, target.term):
+        if borrow.writes or does is Does.WRITE:
             name = f"'{target.term.root.name}'" if target.term.root else None
             message = (
                 f"cannot {does.name.lower()} {name or quoted(target.node, 'this object')} "
-                f"while a {'write' if loan.writes else 'read'} guard on it is open"
+                f"while a {'write' if borrow.writes else 'read'} guard on it is open"
             )
-            frame.suspect(key, rules.GUARD_CONFLICT, site, message, origin(loan))
+            frame.report_unless_cleared(
+                key, rules.GUARD_CONFLICT, site, message, start_note(borrow)
+            )
             return
-    frame.acquit(key)
+    frame.clear(key)
 
 
 def check_distinct(frame: Frame, guarded: Target, accessed: Target, site: Site) -> None:
@@ -105,20 +121,22 @@ def check_distinct(frame: Frame, guarded: Target, accessed: Target, site: Site) 
     if guarded.term and accessed.term in frame.state.aliases(guarded.term):
         name = quoted(guarded.node, "this object")
         message = f"'{site.callee}' opens a guard on {name}, then accesses it under another name"
-        frame.suspect(key, rules.GUARD_CONFLICT, site, message)
+        frame.report_unless_cleared(key, rules.GUARD_CONFLICT, site, message)
     else:
-        frame.acquit(key)
+        frame.clear(key)
 
 
-def _certain_guards(frame: Frame, handle: Term) -> list[Loan]:
-    loans = [frame.guards[term] for term in frame.state.aliases(handle) if term in frame.guards]
-    return sorted((loan for loan in loans if _succeeded(frame, loan)), key=lambda n: n.at.start)
+def _certain_guards(frame: Frame, handle: Term) -> list[Borrow]:
+    borrows = [frame.guards[term] for term in frame.state.aliases(handle) if term in frame.guards]
+    return sorted(
+        (borrow for borrow in borrows if _succeeded(frame, borrow)), key=lambda n: n.at.start
+    )
 
 
-def _succeeded(frame: Frame, loan: Loan) -> bool:
-    return not loan.signs_of_success or any(
+def _succeeded(frame: Frame, borrow: Borrow) -> bool:
+    return not borrow.signs_of_success or any(
         frame.state.known(term).meet(sign) == frame.state.known(term)
-        for term, sign in loan.signs_of_success.items()
+        for term, sign in borrow.signs_of_success.items()
     )
 
 
@@ -128,30 +146,30 @@ def delete(frame: Frame, target: Target, site: Site) -> None:
         return
     if frame.arguments or frame.pointees:
         frame.needs_thorough_walk = True  # to see what it is sure to delete
-    _check_genuine(frame, target, site)
+    _check_source_of_cast(frame, target, site)
     check_alive(frame, target.value, site, deletes=True)
     name = quoted(target.node, "this handle")
-    for mark in marks(target.value, Is.BORROWED):
-        if mark.subject.scope:
+    for trait in traits(target.value, Is.BORROWED):
+        if trait.subject.scope:
             message = f"{name} is scoped, so it would be deleted again when its block ends"
-            frame.report(rules.SCOPED_HANDLE_DELETED, site, message, origin(mark.subject))
+            frame.report(rules.SCOPED_HANDLE_DELETED, site, message, start_note(trait.subject))
             return
     if handle is None:
         return
-    possible = [mark.subject for mark in marks(state.get(handle), Is.GUARDED)]
-    for loan in (*_certain_guards(frame, handle), *possible):
-        if _succeeded(frame, loan):
+    possible = [trait.subject for trait in traits(state.get(handle), Is.GUARDED)]
+    for borrow in (*_certain_guards(frame, handle), *possible):
+        if _succeeded(frame, borrow):
             message = f"cannot delete {name} while a guard on it is open"
-            frame.report(rules.DELETE_UNDER_GUARD, site, message, origin(loan))
+            frame.report(rules.DELETE_UNDER_GUARD, site, message, start_note(borrow))
     frame.has_deleted = True
-    frame.record_deed(Does.DELETE, handle, site)
-    _mark_names(frame, handle, marked(Is.DELETED, site.node))
+    frame.record_certain_effect(Does.DELETE, handle, site)
+    _add_to_aliases(frame, handle, value_with(Is.DELETED, site.node))
 
 
-def _mark_names(frame: Frame, handle: Term, value: Value) -> None:
+def _add_to_aliases(frame: Frame, handle: Term, value: Value) -> None:
     for alias in frame.state.aliases(handle):
         if alias.depends:
-            frame.state.mark_handle(alias, value)
+            frame.state.add_to_handle(alias, value)
 
 
 def acquire(
@@ -161,22 +179,22 @@ def acquire(
     if status is None:
         access(frame, target, Does.WRITE if writes else Does.READ, Site(target.node))
     place = _only_place(guard)
-    if (call, place) not in frame.loans:
-        frame.loans[call, place] = loan = Loan(call, writes=writes)
+    if (call, place) not in frame.borrows:
+        frame.borrows[call, place] = borrow = Borrow(call, writes=writes)
         _check_shadowing(frame, target.node)
-        loan.is_local = place is not None and syntax.is_automatic(place[0])
+        borrow.is_local = place is not None and syntax.is_automatic(place[0])
         if place:
-            frame.loans_in[place[0]][loan] = place[1]
+            frame.borrows_in[place[0]][borrow] = place[1]
         if status:
-            _note_signs_of_success(frame, loan, status)
-    loan = frame.loans[call, place]
-    loan.owner |= target.value
-    if loan.is_local and target.term:
-        frame.guards[loan.term] = loan
-        frame.state.forget_handle(loan.term)
-        _mark_names(frame, target.term, marked(Is.GUARDED, loan))
-        frame.state.equate(loan.term, frame.state.aliases(target.term))
-    return marked(Is.BORROWED, loan)
+            _note_signs_of_success(frame, borrow, status)
+    borrow = frame.borrows[call, place]
+    borrow.owner |= target.value
+    if borrow.is_local and target.term:
+        frame.guards[borrow.term] = borrow
+        frame.state.forget_handle(borrow.term)
+        _add_to_aliases(frame, target.term, value_with(Is.GUARDED, borrow))
+        frame.state.equate(borrow.term, frame.state.aliases(target.term))
+    return value_with(Is.BORROWED, borrow)
 
 
 def _check_shadowing(frame: Frame, target: Node) -> None:
@@ -198,19 +216,19 @@ def _check_shadowing(frame: Frame, target: Node) -> None:
             frame.report(rules.GUARD_NAMES_ITSELF, Site(node), message)
 
 
-def _note_signs_of_success(frame: Frame, loan: Loan, status: Node) -> None:
+def _note_signs_of_success(frame: Frame, borrow: Borrow, status: Node) -> None:
     frame.needs_thorough_walk = True
-    loan.signs_of_success[loan.term] = ZERO  # stands for a use of the pointer
+    borrow.signs_of_success[borrow.term] = ZERO  # stands for a use of the pointer
     status = status.bare()
     if status.operator == "&" and (term := frame.terms.of(status.children[0])):
-        loan.signs_of_success[term] = ZERO
-    receiver = loan.at.parent
+        borrow.signs_of_success[term] = ZERO
+    receiver = borrow.at.parent
     if receiver.kind == Kind.VARIABLE and receiver.declaration:
-        loan.signs_of_success[frame.terms.variable(receiver.declaration)] = NONZERO
+        borrow.signs_of_success[frame.terms.variable(receiver.declaration)] = NONZERO
 
 
 def _only_place(pointer: Value) -> tuple[Hashable, Path] | None:
-    places = marks(pointer, Is.POINTING)
+    places = traits(pointer, Is.POINTING)
     if len(places) != 1 or len(pointer) != 1 or ANY in places[0].within:
         return None
     return places[0].subject, places[0].within
@@ -220,42 +238,44 @@ def release(frame: Frame, guard: Value, call: Node) -> bool:
     """False if it is not clear which guard is meant."""
     place = _only_place(guard)
     if place:
-        loans = frame.loans_in[place[0]].items()
-        end(frame, [loan for loan, path in loans if path == place[1]], call)
+        borrows = frame.borrows_in[place[0]].items()
+        end(frame, [borrow for borrow, path in borrows if path == place[1]], call)
     return place is not None
 
 
-def end(frame: Frame, loans: Iterable[Loan], at: Node | None) -> None:
+def end(frame: Frame, borrows: Iterable[Borrow], at: Node | None) -> None:
     """Without `at`, the guards may have been released unseen: they neither conflict nor dangle."""
     state = frame.state
-    for loan in loans:
-        state.forget_handle(loan.term)
-        if loan.signs_of_success:
-            state.unlearn(loan.term)
-        loan.holders = {
-            cell
-            for cell in loan.holders
-            if not isinstance(cell, Declaration) or cell in frame.variables
+    for borrow in borrows:
+        state.forget_handle(borrow.term)
+        if borrow.signs_of_success:
+            state.unlearn(borrow.term)
+        borrow.holders = {
+            holder
+            for holder in borrow.holders
+            if not isinstance(holder, Declaration) or holder in frame.variables
         }
-        for cell in tuple(loan.holders):
-            value = state.get(cell)
-            ended = [content for content in value if content.mark.subject is loan]
+        for holder in tuple(borrow.holders):
+            value = state.get(holder)
+            ended = [content for content in value if content.trait.subject is borrow]
             if ended:
-                changed = (_ended(content, loan, at) for content in ended)
-                state.put(cell, value.difference(ended).union(*changed))
+                changed = (_ended(content, borrow, at) for content in ended)
+                state.put(holder, value.difference(ended).union(*changed))
 
 
-def _ended(content: Content, loan: Loan, at: Node | None) -> Value:
-    mark = content.mark
-    if mark.kind is Is.GUARDED:
+def _ended(content: Content, borrow: Borrow, at: Node | None) -> Value:
+    trait = content.trait
+    if trait.kind is Is.GUARDED:
         return NOTHING
-    if mark.kind is Is.BORROWED and at:
-        content = content._replace(mark=Mark(Is.ENDED, loan, at=mark.at if loan.scope else at))
+    if trait.kind is Is.BORROWED and at:
+        content = content._replace(
+            trait=Trait(Is.ENDED, borrow, at=trait.at if borrow.scope else at)
+        )
     return frozenset((content,))
 
 
 def start_scoped(frame: Frame, variable: Node) -> Value:
-    if variable not in frame.loans:
-        frame.loans[variable] = loan = Loan(variable, scope=syntax.scope_of(variable))
-        frame.loans_in[variable.declaration][loan] = ()
-    return marked(Is.BORROWED, frame.loans[variable])
+    if variable not in frame.borrows:
+        frame.borrows[variable] = borrow = Borrow(variable, scope=syntax.scope_of(variable))
+        frame.borrows_in[variable.declaration][borrow] = ()
+    return value_with(Is.BORROWED, frame.borrows[variable])

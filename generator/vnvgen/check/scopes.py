@@ -84,8 +84,8 @@ class Scopes:
         state = frame.state
         for variable in reversed([*variables]) if state.is_reachable else ():
             state.put(variable, NOTHING)
-            if variable in frame.loans_in:
-                ownership.end(frame, frame.loans_in[variable], scope)
+            if variable in frame.borrows_in:
+                ownership.end(frame, frame.borrows_in[variable], scope)
             if variable.type.handle:
                 state.forget_handle(frame.terms.variable(variable))
 

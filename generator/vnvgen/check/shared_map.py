@@ -31,24 +31,24 @@ class SharedMap(Generic[Key, Item]):
 
     def put(self, key: Key, item: Item) -> None:
         """An empty item removes the key."""
-        slot = hash(key) % _BUCKETS
-        bucket = self._buckets.get(slot)
+        number = hash(key) % _BUCKETS
+        bucket = self._buckets.get(number)
         if item:
-            self._buckets[slot] = {**bucket, key: item} if bucket else {key: item}
+            self._buckets[number] = {**bucket, key: item} if bucket else {key: item}
         elif bucket and key in bucket:
-            self._buckets[slot] = bucket = bucket.copy()
+            self._buckets[number] = bucket = bucket.copy()
             del bucket[key]
             if not bucket:
-                del self._buckets[slot]
+                del self._buckets[number]
 
     def differences(self, other: SharedMap[Key, Item]) -> set[Key]:
         keys: set[Key] = set()
         mine, theirs = self._buckets, other._buckets
         if mine == theirs:  # quick for buckets that are shared
             return keys
-        for slot, bucket in mine.items():
-            if bucket is not theirs.get(slot):
-                keys.update(key for key, _ in bucket.items() ^ theirs.get(slot, {}).items())
-        for slot in theirs.keys() - mine.keys():
-            keys.update(theirs[slot])
+        for number, bucket in mine.items():
+            if bucket is not theirs.get(number):
+                keys.update(key for key, _ in bucket.items() ^ theirs.get(number, {}).items())
+        for number in theirs.keys() - mine.keys():
+            keys.update(theirs[number])
         return keys

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from ..cparse.outline import Definition, definitions
+from ..cparse.definitions import Definition, definitions
 from ..cparse.tokens import words
 from ..cparse.tree import Kind, Node
 from ..cparse.types import Category, Declaration, Storage, Type
@@ -91,24 +91,24 @@ class Skipped:
     def _names_heap(self, skip: Skip) -> bool:
         if skip.root and any(node.type.handle for node in self._unit.nodes(skip.root)):
             return True
-        names, members = self._leads
+        names, members = self._ways_to_heap
         found = words(self._unit.text, skip.definition.start, skip.definition.end)
         return any(is_member and word in members for word, _, is_member in found) or any(
             word in names for word, _ in self._outer_names(skip.definition, skip.root)
         )
 
     @cached_property
-    def _leads(self) -> tuple[set[bytes], set[bytes]]:
+    def _ways_to_heap(self) -> tuple[set[bytes], set[bytes]]:
         """The names at file scope, and the members, through which code can reach the heap."""
         names: set[bytes] = set()
         members: set[bytes] = set()
         for declaration in self._unit.declarations():
-            if _leads_to_handle(declaration.type) or self._is_of_the_library(declaration):
+            if _leads_to_handle(declaration.type) or self._is_vnvs(declaration):
                 names.add(os.fsencode(declaration.name))
             members.update(_members_with_handles(declaration.type))
         return names, members
 
-    def _is_of_the_library(self, declaration: Declaration) -> bool:
+    def _is_vnvs(self, declaration: Declaration) -> bool:
         is_code = declaration.storage in (Storage.FUNCTION, Storage.GLOBAL)
         if not (is_code or syntax.is_guard(declaration.type)) or declaration.offset < 0:
             return False
@@ -143,7 +143,7 @@ def _leads_to_handle(type: Type) -> bool:
 
 
 def _members_with_handles(type: Type) -> Iterator[bytes]:
-    for field in type.fields if type.category is Category.RECORD else ():
+    for field in type.fields if type.category is Category.COMPOUND else ():
         if _leads_to_handle(field.type):
             yield os.fsencode(field.name)
         elif not field.name or "(" in field.type.spelling:  # not declared at file scope

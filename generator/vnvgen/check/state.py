@@ -1,8 +1,9 @@
 """What is known at one point of a function, and how two paths that meet are merged.
 
-Marks are what *may* be so; facts, aliases and deeds are what *must* be so. When paths meet, a mark
+Marks are what *may* be so; facts, aliases and certain effects *must* be so.
+When paths meet, a trait
 that only one of them brings keeps the facts of that path as its condition, and a later branch that
-contradicts the condition removes the mark. Whatever has to be searched is capped, so that a
+contradicts the condition removes the trait. Whatever has to be searched is capped, so that a
 statement costs the same however long the function is.
 """
 
@@ -18,69 +19,77 @@ from .values import NOTHING, Content, Is, Value
 Facts = dict[Term, Range]
 
 _MOST_FACTS = 24
-_MOST_CONDITIONAL_CELLS = 32
-_MOST_COMPOUND_HANDLES = 16
+_MOST_CONDITIONAL_HOLDERS = 32
+_MOST_INDIRECT_HANDLES = 16
 _MOST_ALIASES = 16
 _CONDITIONAL_KINDS = (Is.BORROWED, Is.ENDED, Is.DELETED, Is.GUARDED, Is.ADDRESS, Is.HANDLE)
 _ALONE: frozenset[Term] = frozenset()
 
 
 class State:
-    __slots__ = ("_aliases", "_cells", "_compound", "_watched", "deeds", "facts", "is_reachable")
+    __slots__ = (
+        "_aliases",
+        "_indirect",
+        "_values",
+        "_watched",
+        "certain_effects",
+        "facts",
+        "is_reachable",
+    )
 
     def __init__(self, *, is_reachable: bool = True) -> None:
         self.is_reachable = is_reachable
         self.facts: Facts = {}
         # What has been done to the caller's objects on every path.
-        self.deeds: frozenset[Hashable] = frozenset()
+        self.certain_effects: frozenset[Hashable] = frozenset()
         # By variable, compound literal or Origin; and, for DELETED and GUARDED, by Term.
-        self._cells: SharedMap[Hashable, Value] = SharedMap()
-        # The cells with conditions, and the terms and dependencies that those mention.
+        self._values: SharedMap[Hashable, Value] = SharedMap()
+        # The holders with conditions, and the terms and dependencies that those mention.
         self._watched: dict[Hashable, frozenset[Hashable]] = {}
         self._aliases: SharedMap[Term, frozenset[Term]] = SharedMap()
         # Handles such as `a->next` of which something is known, oldest first.
-        self._compound: dict[Term, None] = {}
+        self._indirect: dict[Term, None] = {}
 
     def copy(self) -> State:
         twin = State.__new__(State)
-        twin.is_reachable, twin.deeds = self.is_reachable, self.deeds
+        twin.is_reachable, twin.certain_effects = self.is_reachable, self.certain_effects
         twin.facts, twin._watched = self.facts.copy(), self._watched.copy()
-        twin._cells, twin._aliases = self._cells.copy(), self._aliases.copy()
-        twin._compound = self._compound.copy()
+        twin._values, twin._aliases = self._values.copy(), self._aliases.copy()
+        twin._indirect = self._indirect.copy()
         return twin
 
     def equals(self, other: State) -> bool:
         return (
-            (self.is_reachable, self.facts, self.deeds)
-            == (other.is_reachable, other.facts, other.deeds)
-            and not self._cells.differences(other._cells)
+            (self.is_reachable, self.facts, self.certain_effects)
+            == (other.is_reachable, other.facts, other.certain_effects)
+            and not self._values.differences(other._values)
             and not self._aliases.differences(other._aliases)
         )
 
     def resembles(self, other: State) -> bool:
-        """Whether the two have the same marks, and the same names for the roots."""
-        return not self._cells.differences(other._cells) and not any(
+        """Whether the two have the same traits, and the same names for the roots."""
+        return not self._values.differences(other._values) and not any(
             term.root for term in self._aliases.differences(other._aliases)
         )
 
-    def get(self, cell: Hashable) -> Value:
-        return self._cells.get(cell, NOTHING)
+    def get(self, holder: Hashable) -> Value:
+        return self._values.get(holder, NOTHING)
 
-    def put(self, cell: Hashable, value: Value) -> None:
-        self._cells.put(cell, value)
-        self._watched.pop(cell, None)
+    def put(self, holder: Hashable, value: Value) -> None:
+        self._values.put(holder, value)
+        self._watched.pop(holder, None)
         if not value:
             return
         terms: list[Term] = []
-        for mark, _, when in value:
-            if mark.kind is Is.BORROWED or mark.kind is Is.GUARDED:
-                mark.subject.holders.add(cell)
+        for trait, _, when in value:
+            if trait.kind is Is.BORROWED or trait.kind is Is.GUARDED:
+                trait.subject.holders.add(holder)
             if when:
                 terms += (term for term, _ in when)
         if terms:
             terms += [term.whole for term in terms if term.whole]
-            self._watched[cell] = frozenset(terms).union(*(term.depends for term in terms))
-            if len(self._watched) > _MOST_CONDITIONAL_CELLS:
+            self._watched[holder] = frozenset(terms).union(*(term.depends for term in terms))
+            if len(self._watched) > _MOST_CONDITIONAL_HOLDERS:
                 oldest = next(iter(self._watched))
                 self.put(oldest, frozenset(c for c in self.get(oldest) if not c.when))
 
@@ -94,11 +103,11 @@ class State:
             for term in group:
                 self._aliases.put(term, group)
             for term in [term for term in group if not term.is_variable]:
-                self._follow(term)
+                self._track_indirect(term)
 
-    def mark_handle(self, handle: Term, value: Value) -> None:
+    def add_to_handle(self, handle: Term, value: Value) -> None:
         self.put(handle, self.get(handle) | value)
-        self._follow(handle)
+        self._track_indirect(handle)
 
     def forget_handle(self, handle: Term) -> None:
         group = self._aliases.get(handle, _ALONE)
@@ -107,25 +116,25 @@ class State:
             self._aliases.put(handle, _ALONE)
             for term in rest:
                 self._aliases.put(term, rest if len(rest) > 1 else _ALONE)
-        if self._cells.get(handle, NOTHING):
+        if self._values.get(handle, NOTHING):
             self.put(handle, NOTHING)
-        self._compound.pop(handle, None)
+        self._indirect.pop(handle, None)
 
     def forget_handles(self, changed: Iterable[Hashable]) -> None:
-        """Of the compound handles, those that depend on something that has changed."""
-        for term in tuple(self._compound):
+        """Of the indirect handles, those that depend on something that has changed."""
+        for term in tuple(self._indirect):
             if not term.depends.isdisjoint(changed):
                 self.forget_handle(term)
 
-    def marked_elements(self) -> list[Term]:
+    def elements_with_traits(self) -> list[Term]:
         """The handles such as `slots[i]` that are deleted or guarded on some path."""
-        return [term for term in self._compound if term.is_element and self.get(term)]
+        return [term for term in self._indirect if term.is_element and self.get(term)]
 
-    def _follow(self, handle: Term) -> None:
+    def _track_indirect(self, handle: Term) -> None:
         if handle.depends and not handle.is_variable:
-            self._compound[handle] = None
-            if len(self._compound) > _MOST_COMPOUND_HANDLES:
-                self.forget_handle(next(iter(self._compound)))
+            self._indirect[handle] = None
+            if len(self._indirect) > _MOST_INDIRECT_HANDLES:
+                self.forget_handle(next(iter(self._indirect)))
 
     def known(self, term: Term) -> Range:
         fact = self.facts.get(term)
@@ -139,7 +148,7 @@ class State:
 
     def assume(self, term: Term, values: Range) -> None:
         narrowed = self.known(term).meet(values)
-        is_zero = term.sides and term.sides[0] in self.aliases(term.sides[1])
+        is_zero = term.operands and term.operands[0] in self.aliases(term.operands[1])
         if (is_zero and not values.holds(0)) or (
             narrowed.is_empty() and MEMORY not in term.depends
         ):
@@ -148,8 +157,8 @@ class State:
             # Memory may have changed unseen, so there the newer fact wins.
             self.learn(term, values if narrowed.is_empty() else narrowed)
             whole = term.whole or term
-            for cell in [cell for cell, watched in self._watched.items() if whole in watched]:
-                self.put(cell, frozenset(c for c in self.get(cell) if _allows(c, term, values)))
+            for holder in [holder for holder, watched in self._watched.items() if whole in watched]:
+                self.put(holder, frozenset(c for c in self.get(holder) if _allows(c, term, values)))
 
     def unlearn(
         self, changed: Hashable, variable: Term | None = None, step: int = 0, bits: int = 0
@@ -173,15 +182,15 @@ class State:
             return kept
 
         self.facts = update(self.facts.items())
-        for cell in [cell for cell, watched in self._watched.items() if changed in watched]:
-            self._recondition(cell, update)
+        for holder in [holder for holder, watched in self._watched.items() if changed in watched]:
+            self._recondition(holder, update)
 
     def _recondition(
-        self, cell: Hashable, update: Callable[[Iterable[tuple[Term, Range]]], Facts]
+        self, holder: Hashable, update: Callable[[Iterable[tuple[Term, Range]]], Facts]
     ) -> None:
-        contents = self.get(cell)
+        contents = self.get(holder)
         self.put(
-            cell, frozenset(c._replace(when=frozenset(update(c.when).items())) for c in contents)
+            holder, frozenset(c._replace(when=frozenset(update(c.when).items())) for c in contents)
         )
 
     def joined(self, other: State, *, widen: bool = False, entangle: bool = False) -> State:
@@ -189,30 +198,30 @@ class State:
         if not (self.is_reachable and other.is_reachable):
             return self if self.is_reachable else other
         merged = other.copy()  # the later state, which shares most with those to come
-        merged.deeds &= self.deeds
+        merged.certain_effects &= self.certain_effects
         facts, mine, theirs = merged.facts, {}, {}
         if self.facts != other.facts:
             merged.facts = facts = _hull(self.facts, other.facts, widen)
             mine, theirs = _lost(self.facts, facts), _lost(other.facts, facts)
-        for cell in sorted(self._cells.differences(other._cells), key=_age):
-            value = _merge(self.get(cell), mine, other.get(cell), theirs, widen)
-            if value != other.get(cell):
-                merged.put(cell, value)
+        for holder in sorted(self._values.differences(other._values), key=_stable_order):
+            value = _merge(self.get(holder), mine, other.get(holder), theirs, widen)
+            if value != other.get(holder):
+                merged.put(holder, value)
         for term in self._aliases.differences(other._aliases):
             group = self.aliases(term) & other.aliases(term)
             merged._aliases.put(term, group if len(group) > 1 else _ALONE)
-        for term in self._compound:
-            if term not in merged._compound:
-                merged._follow(term)
+        for term in self._indirect:
+            if term not in merged._indirect:
+                merged._track_indirect(term)
         for term in (*mine, *theirs) if entangle else ():
             if term not in facts:
                 merged.learn(term, ENTANGLED)
         return merged
 
 
-def _age(cell: Hashable) -> int:
+def _stable_order(holder: Hashable) -> int:
     """Gives the caps the same victims on every run."""
-    return cell.order if isinstance(cell, Term) else getattr(cell, "offset", 0)
+    return holder.order if isinstance(holder, Term) else getattr(holder, "offset", 0)
 
 
 def _allows(content: Content, term: Term, values: Range) -> bool:
@@ -241,11 +250,11 @@ def _merge(
         return one | other
     conditions: dict[Content, Facts] = {}
     for value, lost in ((one - other, lost_by_one), (other - one, lost_by_other)):
-        for mark, path, when in value:
-            facts = lost.copy() if mark.kind in _CONDITIONAL_KINDS else {}
+        for trait, path, when in value:
+            facts = lost.copy() if trait.kind in _CONDITIONAL_KINDS else {}
             for term, values in when:
                 facts[term] = values.meet(facts[term]) if term in facts else values
-            key = Content(mark, path)
+            key = Content(trait, path)
             conditions[key] = _hull(conditions[key], facts, widen) if key in conditions else facts
     return (one & other).union(
         content._replace(when=frozenset(list(facts.items())[-_MOST_FACTS:]))

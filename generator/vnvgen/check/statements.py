@@ -15,9 +15,9 @@ from .scopes import Landing, Scopes
 from .state import State
 from .syntax import Sort, sort_of
 from .terms import Term
-from .values import NOTHING, POINTEE, Is, Origin, Value, marked
+from .values import NOTHING, POINTEE, Is, Origin, Value, value_with
 
-# A mark moves at least one assignment a pass. Stopping early can only lose findings.
+# A trait moves at least one assignment a pass. Stopping early can only lose findings.
 _MOST_PASSES = 8
 _MOST_EXCLUDED_CASES = 32
 
@@ -73,18 +73,22 @@ class Walker:
         frame.parameters = [child for child in function.children if child.kind == Kind.PARAMETER]
         for position, parameter in enumerate(frame.parameters):
             self._receive(position, parameter)
-        entry = frame.state
+        at_start = frame.state
         for _ in range(_MOST_PASSES):
             for landing in self._labels.values():
                 landing.is_passed = landing.has_changed = False
-            frame.state = entry.copy()
+            frame.state = at_start.copy()
             self._block(function.children[-1])
             self._finish()
             if not any(landing.has_changed for landing in self._labels.values()):
                 break
         summary, end = frame.summary, self._returned
         summary.returns = end.is_reachable
-        summary.deeds = {deed: at for deed, at in summary.deeds.items() if deed in end.deeds}
+        summary.certain_effects = {
+            certain: at
+            for certain, at in summary.certain_effects.items()
+            if certain in end.certain_effects
+        }
         summary.pointees = {given: end.get(given) for given in frame.changed if end.get(given)}
 
     def _receive(self, position: int, parameter: Node) -> None:
@@ -94,7 +98,7 @@ class Walker:
         frame.variables[variable], sort = parameter, sort_of(variable.type)
         if sort is Sort.NOTHING or (sort in (Sort.INTEGER, Sort.HANDLE) and not frame.is_called):
             return
-        frame.state.put(variable, marked(Is.GIVEN, Origin(position)))
+        frame.state.put(variable, value_with(Is.GIVEN, Origin(position)))
         if sort is Sort.HANDLE:
             argument = Term(order=-1 - position)
             frame.arguments[argument] = position
@@ -125,7 +129,7 @@ class Walker:
             self._scopes.close()
             return NOTHING
         state = self._frame.state
-        state.put(node, value)  # in a cell, it ends with the guards that it borrows from
+        state.put(node, value)  # in a holder, it ends with the guards that it borrows from
         self._scopes.close()
         value = state.get(node)
         state.put(node, NOTHING)
@@ -147,7 +151,7 @@ class Walker:
         if source and source.kind == Kind.INITIALISER_LIST:
             assignments.bind_parts(frame, variable, source)
 
-    def _depart(self) -> State:
+    def _leave_path(self) -> State:
         state, self._frame.state = self._frame.state, State(is_reachable=False)
         return state
 
@@ -179,19 +183,19 @@ class Walker:
         self._loop_depth += 1
         before, refills, stores = frame.state.copy(), len(frame.refilled), len(frame.overwritten)
         frame.is_entering_loop = False
-        is_peeled = frame.is_thorough and self._loop_depth == 1
-        if is_peeled:
+        has_separate_first_pass = frame.is_thorough and self._loop_depth == 1
+        if has_separate_first_pass:
             self._iterate(node, condition, body, step, is_first=True)
         # Aliases that a later pass would lose can only add findings, for a thorough walk to judge.
-        is_sifting = not (frame.is_thorough or frame.arguments) and frame.state.is_reachable
+        can_stop_early = not (frame.is_thorough or frame.arguments) and frame.state.is_reachable
         head = self._heads[node].joined(frame.state) if node in self._heads else frame.state
         for _ in range(_MOST_PASSES):
-            if not head.is_reachable and is_peeled:
+            if not head.is_reachable and has_separate_first_pass:
                 break
             frame.state = head.copy()
             self._iterate(node, condition, body, step)
             earlier, head = head, head.joined(frame.state, widen=True)
-            if head.equals(earlier) or (is_sifting and head.resembles(earlier)):
+            if head.equals(earlier) or (can_stop_early and head.resembles(earlier)):
                 break
         self._heads[node] = head
         self._loop_depth -= 1
@@ -228,7 +232,7 @@ class Walker:
 
     def _jump(self, landings: list[Landing]) -> None:
         if landings and self._frame.state.is_reachable:
-            self._scopes.jump(landings[-1], self._depart())
+            self._scopes.jump(landings[-1], self._leave_path())
 
     def _switch(self, node: Node) -> None:
         frame = self._frame
@@ -236,7 +240,7 @@ class Walker:
         self._evaluator.value(selector)
         frame.is_entering_loop = False
         self._switches[node] = (
-            self._depart(),
+            self._leave_path(),
             frame.terms.exact(selector) if frame.is_thorough else None,
         )
         self._breaks.append(self._scopes.landing())
@@ -282,7 +286,7 @@ class Walker:
     def _goto(self, node: Node) -> None:
         if node.kind == Kind.COMPUTED_GOTO:
             self._each(node)
-        state = self._depart()
+        state = self._leave_path()
         for label in self._jumps.targets[node] if state.is_reachable else ():
             self._scopes.jump(self._labels[label], state.copy())
 
@@ -291,18 +295,18 @@ class Walker:
         for result in node.children:
             value = self._run(result)
             memory.escape(frame, value, Site(result), "returned")
-            deleted = frozenset(content for content in value if content.mark.kind is Is.DELETED)
+            deleted = frozenset(content for content in value if content.trait.kind is Is.DELETED)
             if sort_of(result.type) is Sort.HANDLE:
                 ownership.check_alive(frame, deleted, Site(result))
-            given = (c for c in value if c.mark.kind is Is.GIVEN or c.mark.kind is Is.REPLACED)
+            given = (c for c in value if c.trait.kind is Is.GIVEN or c.trait.kind is Is.REPLACED)
             frame.summary.result = frame.summary.result.union(given)
         self._finish()
 
     def _finish(self) -> None:
         """Keeps only what the caller can see, so that many returns stay cheap to merge."""
-        state, visible = self._depart(), State()
+        state, visible = self._leave_path(), State()
         if state.is_reachable:
-            visible.deeds = state.deeds
+            visible.certain_effects = state.certain_effects
             for given in self._frame.changed:
                 visible.put(given, state.get(given))
             self._returned = self._returned.joined(visible)
@@ -313,5 +317,5 @@ class Walker:
         for operand in node.children:
             self._run(operand)
             if operand.kind == Kind.NAME:
-                memory.overwrite(frame, marked(Is.POINTING, operand.declaration), Site(operand))
+                memory.overwrite(frame, value_with(Is.POINTING, operand.declaration), Site(operand))
                 assignments.forget(frame, frame.terms.of(operand), operand)

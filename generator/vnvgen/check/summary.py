@@ -10,7 +10,7 @@ from ..cparse.tree import Node
 from ..cparse.types import Declaration
 from . import syntax
 from .ranges import Range
-from .values import NOTHING, Is, Mark, Origin, Value
+from .values import NOTHING, Is, Origin, Trait, Value
 
 
 class Does(IntEnum):
@@ -19,7 +19,7 @@ class Does(IntEnum):
     WRITE = auto()
     EXPOSE = auto()  # to unknown code, as a pointer to non-const
     KEEP = auto()  # in memory that outlives the call
-    PERSIST = auto()  # in an object
+    STORE_IN_OBJECT = auto()  # in an object
     READ = auto()
     DELETE = auto()
 
@@ -28,12 +28,12 @@ class Effect(NamedTuple):
     """Something that may be done to a GIVEN value."""
 
     does: Does
-    to: Mark
-    owner: Value = NOTHING  # for PERSIST: the handle of the object
+    to: Trait
+    owner: Value = NOTHING  # for STORE_IN_OBJECT: the handle of the object
     only_if: tuple[tuple[int, Range], ...] = ()  # the positions of flags, and what they must be
 
 
-class Deed(NamedTuple):
+class CertainEffect(NamedTuple):
     """READ, WRITE or DELETE, done on every path to the object of an argument or of a root."""
 
     does: Does
@@ -41,7 +41,7 @@ class Deed(NamedTuple):
     under: int | None = None  # the argument on whose object a guard is open that would forbid it
 
 
-class Fates(NamedTuple):
+class ArgumentEffects(NamedTuple):
     """The positions of the pointers that a call is known to keep, return and write through."""
 
     kept: set[int]
@@ -57,11 +57,11 @@ class Summary:
         self.changes_memory = False
         self.result = NOTHING
         self.effects: dict[Effect, Node] = {}
-        self.deeds: dict[Deed, Node] = {}
+        self.certain_effects: dict[CertainEffect, Node] = {}
         self.pointees: dict[Origin, Value] = {}  # as it leaves them, where it changes them
 
-    def outline(self) -> Hashable:
-        parts = frozenset((*self.effects, *self.deeds, *self.pointees.items()))
+    def comparable(self) -> Hashable:
+        parts = frozenset((*self.effects, *self.certain_effects, *self.pointees.items()))
         return self.returns, self.changes_memory, self.result, parts
 
     def effects_for(self, arguments: Sequence[Node]) -> dict[Effect, Node]:
@@ -80,14 +80,14 @@ class Summary:
             if origin.argument < len(arguments) and not syntax.is_null(arguments[origin.argument])
         }
 
-    def fates(self, arguments: Sequence[Node]) -> Fates:
+    def argument_effects(self, arguments: Sequence[Node]) -> ArgumentEffects:
         """A write counts even if it seems switched off: to miss one here would lose data."""
         effects = self.effects_for(arguments)
-        kept = [effect.to for effect in effects if effect.does in (Does.KEEP, Does.PERSIST)]
-        kept += [c.mark for value in self.pointees_for(arguments).values() for c in value]
-        return Fates(
+        kept = [effect.to for effect in effects if effect.does in (Does.KEEP, Does.STORE_IN_OBJECT)]
+        kept += [c.trait for value in self.pointees_for(arguments).values() for c in value]
+        return ArgumentEffects(
             _arguments(kept),
-            _arguments(content.mark for content in self.result),
+            _arguments(content.trait for content in self.result),
             _arguments(effect.to for effect in self.effects if effect.does is Does.WRITE),
         )
 
@@ -97,5 +97,5 @@ def _may_be(argument: Node, values: Range) -> bool:
     return number is None or (number < 0 and argument.type.is_unsigned) or values.holds(number)
 
 
-def _arguments(marks: Iterable[Mark]) -> set[int]:
-    return {m.subject.argument for m in marks if m.kind is Is.GIVEN and not m.subject.path}
+def _arguments(traits: Iterable[Trait]) -> set[int]:
+    return {m.subject.argument for m in traits if m.kind is Is.GIVEN and not m.subject.path}

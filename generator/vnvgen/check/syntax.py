@@ -33,7 +33,7 @@ class Sort(IntEnum):
 POINTERS = (Sort.POINTER, Sort.VOID_POINTER)
 _SORTS = {
     Category.INTEGER: Sort.INTEGER,
-    Category.RECORD: Sort.AGGREGATE,
+    Category.COMPOUND: Sort.AGGREGATE,
     Category.ARRAY: Sort.AGGREGATE,
 }
 
@@ -136,5 +136,5 @@ def is_automatic(storage: object) -> bool:
 
 def is_in_union(member: Node) -> bool:
     base = member.children[0].type
-    record = base.target or base
-    return record.category is Category.RECORD and record.is_union
+    compound = base.target or base
+    return compound.category is Category.COMPOUND and compound.is_union

@@ -26,7 +26,7 @@ class Term:
 
     __slots__ = (
         *("depends", "is_element", "is_variable", "mask", "number"),
-        *("order", "possible", "root", "sides", "whole"),
+        *("order", "possible", "root", "operands", "whole"),
     )
 
     def __init__(self, depends: frozenset[Hashable] = frozenset(), order: int = 0) -> None:
@@ -37,7 +37,7 @@ class Term:
         self.number: int | None = None
         self.possible = ANYTHING
         self.root: Declaration | None = None
-        self.sides: tuple[Term, ...] = ()  # if it is the difference of two terms
+        self.operands: tuple[Term, ...] = ()  # if it is the difference of two terms
         self.whole: Term | None = None  # if it is `whole & mask`
         self.mask = -1
 
@@ -56,8 +56,8 @@ class Term:
 
     def slope(self, variable: Term | None) -> int:
         """How far it moves when the variable moves by one; 0 if that is not known."""
-        if variable and variable in self.sides:
-            first, second = self.sides
+        if variable and variable in self.operands:
+            first, second = self.operands
             if first is variable and second.depends.isdisjoint(variable.depends):
                 return 1
             return -1 if first.depends.isdisjoint(variable.depends) else 0
@@ -139,9 +139,9 @@ class Terms:
         return self._make("pointee", (self.variable(variable),), MEMORY, UNNAMED)
 
     def difference(self, left: Term, right: Term) -> Term:
-        sides = (left, right) if left.order < right.order else (right, left)
-        term = self._make("difference", sides)
-        term.sides = sides
+        operands = (left, right) if left.order < right.order else (right, left)
+        term = self._make("difference", operands)
+        term.operands = operands
         return term
 
     def bits(self, whole: Term, mask: int) -> Term:
@@ -171,7 +171,7 @@ class Terms:
             return Test(right, *comparison(mirrored, number))
         (left, lead), (right, lag) = map(self._split, node.children, (left, right))
         term = self.difference(left, right)
-        if term.sides[0] is left:
+        if term.operands[0] is left:
             return Test(term, *comparison(operator, lag - lead))
         return Test(term, *comparison(mirrored, lead - lag))
 

@@ -1,4 +1,4 @@
-"""What the checker knows of a value: a set of marks, each saying where it may have come from."""
+"""What the checker knows of a value: a set of traits, each saying where it may have come from."""
 
 from __future__ import annotations
 
@@ -18,12 +18,12 @@ _LONGEST_PATH = 6
 
 
 class Is(IntEnum):
-    """The kinds of mark, with what each has as its subject."""
+    """The kinds of trait, with what each has as its subject."""
 
-    BORROWED = auto()  # a Loan: points into a guard's object, or is a scoped handle
-    ENDED = auto()  # a Loan: it was borrowed, and the loan is over
+    BORROWED = auto()  # a Borrow: points into a guard's object, or is a scoped handle
+    ENDED = auto()  # a Borrow: it was borrowed, and the borrow is over
     DELETED = auto()  # the call that deleted the handle's object
-    GUARDED = auto()  # a Loan: a guard is open on the handle's object
+    GUARDED = auto()  # a Borrow: a guard is open on the handle's object
     POINTING = auto()  # a variable or a compound literal
     GIVEN = auto()  # an Origin: whatever the caller passed
     INSIDE = auto()  # a Target: points into an object that is reached without a guard
@@ -32,7 +32,7 @@ class Is(IntEnum):
     REPLACED = auto()  # no subject: this part no longer holds what the caller passed
 
 
-class Mark(NamedTuple):
+class Trait(NamedTuple):
     kind: Is
     subject: Any = None
     within: Path = ()  # for POINTING and GIVEN: the part of the pointee that it points to
@@ -40,9 +40,9 @@ class Mark(NamedTuple):
 
 
 class Content(NamedTuple):
-    """`mark` may apply to the part at `path`, but only on paths where all of `when` holds."""
+    """`trait` may apply to the part at `path`, but only on paths where all of `when` holds."""
 
-    mark: Mark
+    trait: Trait
     path: Path = ()
     when: frozenset[tuple[Term, Range]] = frozenset()
 
@@ -66,7 +66,7 @@ class Target(NamedTuple):
     value: Value = NOTHING
 
 
-class Loan:
+class Borrow:
     """One guard, or one scoped object, as of the place in the source that makes it."""
 
     def __init__(self, at: Node, *, writes: bool = True, scope: Node | None = None) -> None:
@@ -75,29 +75,29 @@ class Loan:
         self.scope = scope  # the block of a scoped object; None for a guard
         self.is_local = True  # false if the guard outlives the function, so that nothing escapes
         self.term = Term(order=at.start)  # names the guarded object, whatever happens to its handle
-        self.owner = NOTHING  # the marks of that handle
-        self.holders: set[Hashable] = set()  # the cells that ever had a mark of this loan
+        self.owner = NOTHING  # the traits of that handle
+        self.holders: set[Hashable] = set()  # the holders that ever had a trait of this borrow
         self.signs_of_success: dict[Term, Range] = {}  # if acquiring may fail
 
 
-def marked(kind: Is, subject: object = None, within: Path = ()) -> Value:
-    return frozenset((Content(Mark(kind, subject, within)),))
+def value_with(kind: Is, subject: object = None, within: Path = ()) -> Value:
+    return frozenset((Content(Trait(kind, subject, within)),))
 
 
-def marks(value: Value, kind: Is) -> list[Mark]:
+def traits(value: Value, kind: Is) -> list[Trait]:
     """Those of the value itself, not of its parts."""
-    return [content.mark for content in value if content.mark.kind is kind and not content.path]
+    return [content.trait for content in value if content.trait.kind is kind and not content.path]
 
 
 def without(value: Value, *kinds: Is) -> Value:
-    return frozenset(c for c in value if c.mark.kind not in kinds) if value else value
+    return frozenset(c for c in value if c.trait.kind not in kinds) if value else value
 
 
 def placed(value: Value, path: Path) -> Value:
     """`value` as the part at `path` of something larger."""
     if not path:
         return value
-    moved = (Content(mark, path + inner, when) for mark, inner, when in value)
+    moved = (Content(trait, path + inner, when) for trait, inner, when in value)
     return frozenset(content for content in moved if len(content.path) <= _LONGEST_PATH)
 
 
@@ -111,24 +111,24 @@ def part(value: Value, path: Path) -> Value:
     depth = len(path)
     near = [content for content in value if overlap(content.path, path)]
     found = [
-        Content(mark, inner[depth:], when) for mark, inner, when in near if len(inner) >= depth
+        Content(trait, inner[depth:], when) for trait, inner, when in near if len(inner) >= depth
     ]
-    replaced = [len(c.path) for c in near if c.mark.kind is Is.REPLACED and len(c.path) <= depth]
-    for mark, inner, _ in near:
-        if mark.kind is Is.GIVEN and max(replaced, default=0) <= len(inner) < depth:
-            deeper = mark.subject.path + path[len(inner) :]
+    replaced = [len(c.path) for c in near if c.trait.kind is Is.REPLACED and len(c.path) <= depth]
+    for trait, inner, _ in near:
+        if trait.kind is Is.GIVEN and max(replaced, default=0) <= len(inner) < depth:
+            deeper = trait.subject.path + path[len(inner) :]
             if len(deeper) <= _LONGEST_PATH:
-                found.append(Content(Mark(Is.GIVEN, Origin(mark.subject.argument, deeper))))
+                found.append(Content(Trait(Is.GIVEN, Origin(trait.subject.argument, deeper))))
     return frozenset(found)
 
 
 def with_part(value: Value, path: Path, new: Value) -> Value:
-    """Where an index is unknown the old marks go all the same: in doubt, the checker accepts."""
+    """Where an index is unknown the old traits go all the same: in doubt, the checker accepts."""
     if not path:
         return new
     kept = [c for c in value if len(c.path) < len(path) or not overlap(c.path, path)]
-    if any(content.mark.kind is Is.GIVEN for content in kept):
-        new |= marked(Is.REPLACED)
+    if any(content.trait.kind is Is.GIVEN for content in kept):
+        new |= value_with(Is.REPLACED)
     return placed(new, path).union(kept)
 
 
@@ -136,8 +136,10 @@ def advanced(pointer: Value, steps: Iterable[str | int]) -> Value:
     """A pointer to a part of what `pointer` points to."""
     path = tuple(steps)
     return frozenset(
-        content._replace(mark=Mark(mark.kind, mark.subject, (mark.within + path)[:_LONGEST_PATH]))
-        if (mark := content.mark).kind in (Is.POINTING, Is.GIVEN)
+        content._replace(
+            trait=Trait(trait.kind, trait.subject, (trait.within + path)[:_LONGEST_PATH])
+        )
+        if (trait := content.trait).kind in (Is.POINTING, Is.GIVEN)
         else content
         for content in pointer
     )

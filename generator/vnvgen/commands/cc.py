@@ -59,8 +59,8 @@ def launch(words: list[str]) -> int:
     for source, done in zip(command.sources, runs, strict=True):
         if done.returncode:
             form = command.words_for(MESSAGE_FORM)
-            told = command.preprocess(source.name, stdin=stdin, flags=form) if form else done
-            sys.stderr.buffer.write(told.stderr)
+            failed = command.preprocess(source.name, stdin=stdin, flags=form) if form else done
+            sys.stderr.buffer.write(failed.stderr)
             return done.returncode
 
     gc.disable()  # the tree is large, and all of it lives until the process ends

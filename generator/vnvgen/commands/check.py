@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from ..check import check_unit
-from ..cparse.database import read_source
+from ..cparse.compile_database import read_source
 from ..diagnostics import Diagnostic, UserError, warn_or_raise
 from .arguments import add_source_arguments
 

@@ -6,7 +6,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..cparse.database import read_source
+from ..cparse.compile_database import read_source
 from ..cparse.unit import Unit
 from ..diagnostics import Diagnostic, Location, UserError, report
 from ..rewrite.listing import listing

@@ -157,14 +157,14 @@ def children(parent: Cursor) -> list[Cursor]:
     return found
 
 
-def fields(record: RawType) -> list[Cursor]:
+def fields(compound: RawType) -> list[Cursor]:
     found: list[Cursor] = []
 
     def collect(cursor: Cursor, _data: object) -> int:
         found.append(cursor)
         return NEXT_SIBLING
 
-    _visit_fields(record, _FieldVisitor(collect), None)
+    _visit_fields(compound, _FieldVisitor(collect), None)
     return found
 
 

@@ -131,7 +131,7 @@ class Command:
 
     def planned(self, source: str, *names: str) -> str | None:
         """The value that the compiler would give one of these options in its work on `source`."""
-        from .plan import steps_reading, value_in
+        from .dry_run import steps_reading, value_in
 
         words = [word for option in self.options for word in option.words]
         return value_in(steps_reading(source, self.run(["-###", *words]).stderr), *names)

@@ -17,11 +17,11 @@ from .extensions import stand_ins
 from .flags import C23, COMMON_FLAGS, dialect_flags, target_of
 
 
-class Fact(NamedTuple):
-    """A constant. With a `sign`, it matters only to code that matches that pattern."""
+class Question(NamedTuple):
+    """A constant. With a `needed_by`, it matters only to code that matches that pattern."""
 
     expression: str
-    sign: str = ""
+    needed_by: str = ""
     macro: str = "__FILE__"  # defined if the compiler can be asked
 
 
@@ -33,11 +33,11 @@ def _offset(type_: str) -> str:
     return f"__builtin_offsetof(struct {{ char c; {type_} x; }}, x)"
 
 
-def _of_type(type_: str, sign: str = "", macro: str = "__FILE__") -> list[Fact]:
+def _of_type(type_: str, needed_by: str = "", macro: str = "__FILE__") -> list[Question]:
     return [
-        Fact(f"sizeof({type_})", sign, macro),
-        Fact(_offset(type_), sign, macro),
-        Fact(f"__alignof__({type_})", sign or r"lign(?:of|as)(?:__)?\b", macro),
+        Question(f"sizeof({type_})", needed_by, macro),
+        Question(_offset(type_), needed_by, macro),
+        Question(f"__alignof__({type_})", needed_by or r"lign(?:of|as)(?:__)?\b", macro),
     ]
 
 
@@ -46,42 +46,45 @@ _SAYS_ALIGNED = r"lign(?:ed_*\s*[(,)\]]|as\b)"
 _NO_WIDTH = r":[\s(]*0[\s)]*[;,]"
 _SCALAR = r"_Bool|bool|char|short|int|long|(?:un)?signed|float|double|void|u?int\w+_t|size_t"
 
-_INT, _LONG, _POINTER = (Fact(f"sizeof({name})") for name in ("int", "long", "void *"))
-_DOUBLE = Fact("sizeof(double)")
+_INT, _LONG, _POINTER = (Question(f"sizeof({name})") for name in ("int", "long", "void *"))
+_DOUBLE = Question("sizeof(double)")
 _LONG_DOUBLE, *_LONG_DOUBLE_ALIGNMENTS = _of_type("long double", r"long\s+double|double\s+long")
-_ENUM = Fact("sizeof(enum { vnv_small })")
-_CHAR_IS_SIGNED = Fact("(char)-1 < 0")
-_WCHAR, _WCHAR_IS_SIGNED = Fact("sizeof(L'a')"), Fact("(__typeof__(L'a'))-1 < 0")
-_PACKING = Fact(_offset(f"struct {{ char d; }} {_ALIGNED}"), _SAYS_ALIGNED)
-_WIDEST_ALIGNMENT = Fact(_offset("long long"))
-_MIXED_BIT_FIELDS = Fact(_size("char a : 1; long b : 1;"))
-_STANDARD = Fact("__STDC_VERSION__ > 201710L", macro="__STDC_VERSION__")
+_ENUM = Question("sizeof(enum { vnv_small })")
+_CHAR_IS_SIGNED = Question("(char)-1 < 0")
+_WCHAR, _WCHAR_IS_SIGNED = Question("sizeof(L'a')"), Question("(__typeof__(L'a'))-1 < 0")
+_PACKING = Question(_offset(f"struct {{ char d; }} {_ALIGNED}"), _SAYS_ALIGNED)
+_WIDEST_ALIGNMENT = Question(_offset("long long"))
+_MIXED_BIT_FIELDS = Question(_size("char a : 1; long b : 1;"))
+_STANDARD = Question("__STDC_VERSION__ > 201710L", macro="__STDC_VERSION__")
 
-_FACTS = [
+_QUESTIONS = [
     *(f for name in ("short", "int", "long", "long long", "void *") for f in _of_type(name)),
     *(f for name in ("float", "double", "_Bool") for f in _of_type(name)),
     *(_ENUM, _CHAR_IS_SIGNED, _WCHAR, _WCHAR_IS_SIGNED, _PACKING, _MIXED_BIT_FIELDS),
     *(_LONG_DOUBLE, *_LONG_DOUBLE_ALIGNMENTS),
-    Fact("sizeof(void (*)(void))"),
-    Fact("sizeof(sizeof 0)"),
-    Fact("sizeof(enum { vnv_middling = 300 })"),
-    Fact("sizeof(enum { vnv_large = 70000 })"),
-    Fact(_size("char c;")),
-    Fact(_size("char c; int a : 3;")),
-    Fact(_size("char a : 5, b : 5, c : 5;")),
-    Fact(_size("char c; long a : 15, b : 15; long long d : 31, e : 31;")),
-    Fact(
+    Question("sizeof(void (*)(void))"),
+    Question("sizeof(sizeof 0)"),
+    Question("sizeof(enum { vnv_middling = 300 })"),
+    Question("sizeof(enum { vnv_large = 70000 })"),
+    Question(_size("char c;")),
+    Question(_size("char c; int a : 3;")),
+    Question(_size("char a : 5, b : 5, c : 5;")),
+    Question(_size("char c; long a : 15, b : 15; long long d : 31, e : 31;")),
+    Question(
         f"sizeof(struct {_PACKED} {{ char a : 5, b : 5, c : 5; long d : 9; }})", r"pack(?:ed)?_*\b"
     ),
-    Fact(_size("char c; int : 3; char d;")),
-    Fact("sizeof(union { char c; long a : 3; })", "union"),
-    *(Fact(_size(f"char c; {name} : 0; char d;"), _NO_WIDTH) for name in ("short", "long long")),
-    Fact(_size("char a : 1; long : 0; char b : 1;"), _NO_WIDTH),
-    Fact(f"sizeof(struct {_PACKED} {{ char a : 1; long : 0; char b : 1; }})", _NO_WIDTH),
-    Fact(_size(f"char c; char x {_ALIGNED};"), _SAYS_ALIGNED),
-    Fact("__alignof__(struct { char c; } __attribute__((__aligned__)))", r"aligned_*\s*[,)]"),
+    Question(_size("char c; int : 3; char d;")),
+    Question("sizeof(union { char c; long a : 3; })", "union"),
     *(
-        Fact(_offset(f"int __attribute__((__vector_size__({size})))"), "vector_size")
+        Question(_size(f"char c; {name} : 0; char d;"), _NO_WIDTH)
+        for name in ("short", "long long")
+    ),
+    Question(_size("char a : 1; long : 0; char b : 1;"), _NO_WIDTH),
+    Question(f"sizeof(struct {_PACKED} {{ char a : 1; long : 0; char b : 1; }})", _NO_WIDTH),
+    Question(_size(f"char c; char x {_ALIGNED};"), _SAYS_ALIGNED),
+    Question("__alignof__(struct { char c; } __attribute__((__aligned__)))", r"aligned_*\s*[,)]"),
+    *(
+        Question(_offset(f"int __attribute__((__vector_size__({size})))"), "vector_size")
         for size in (8, 16, 64)
     ),
     *_of_type("__builtin_va_list", "__builtin_va_list"),
@@ -89,16 +92,16 @@ _FACTS = [
     *_of_type("_BitInt(24)", "_BitInt", "__BITINT_MAXWIDTH__"),
     *_of_type("_BitInt(65)", "_BitInt", "__BITINT_MAXWIDTH__"),
     # The view has no _Atomic. It may raise an alignment, and Clang pads an atomic struct.
-    *(Fact(_offset(f"_Atomic {name}"), "_Atomic") for name in ("long", "long long", "double")),
-    Fact(
+    *(Question(_offset(f"_Atomic {name}"), "_Atomic") for name in ("long", "long long", "double")),
+    Question(
         _size("char c; _Atomic struct { char a[2]; } x; _Atomic struct { char a[3]; } y;"),
         rf"_Atomic\b(?![\s(]*(?:{_SCALAR}|\w+_handle)\b)",
     ),
     # Clang has the macros of these, but not the types.
     *(
-        fact
+        question
         for name in ("32", "64", "128", "32x", "64x")
-        for fact in _of_type(f"_Float{name}", rf"_Float{name}\b", f"__FLT{name.upper()}_MAX__")
+        for question in _of_type(f"_Float{name}", rf"_Float{name}\b", f"__FLT{name.upper()}_MAX__")
     ),
 ]
 
@@ -132,7 +135,7 @@ class DataModel(NamedTuple):
     pointer_size: int
     flags: list[str]  # for libclang
     # Patterns of the code whose layout libclang gets wrong all the same; None if it may be any.
-    doubts: list[str] | None
+    doubtful_patterns: list[str] | None
 
 
 @lru_cache(maxsize=1)
@@ -142,22 +145,22 @@ def data_model(command: Command) -> DataModel:
     dialect = dialect_flags(command.settings())
     if real.pop(_STANDARD, 0) and not any(flag.startswith("-std=") for flag in dialect):
         dialect.append(C23)  # the default from GCC 15 on
-    best: tuple[list[Fact], list[str]] | None = None
-    for machine in _machines(command, target, real):
+    best: tuple[list[Question], list[str]] | None = None
+    for machine in _candidate_flags(command, target, real):
         flags = [*COMMON_FLAGS, *machine, *dialect]
         ours = _ask_libclang(list(real), flags, target)
         if ours is not None:
-            wrong = [fact for fact in real if real[fact] != ours.get(fact)]
-            if best is None or _count_basic(wrong) < _count_basic(best[0]):
+            wrong = [question for question in real if real[question] != ours.get(question)]
+            if best is None or _count_essential(wrong) < _count_essential(best[0]):
                 best = wrong, flags
-            if not _count_basic(wrong):
+            if not _count_essential(wrong):
                 break
     wrong, flags = best or ([], COMMON_FLAGS)
-    is_close = best and real and not _count_basic(wrong)
-    doubts = list(dict.fromkeys(fact.sign for fact in wrong))
+    is_close = best and real and not _count_essential(wrong)
+    doubtful_patterns = list(dict.fromkeys(question.needed_by for question in wrong))
     if any(flag.startswith("-fpack-struct") for flag in flags):
-        doubts.append(r"pragma\s+pack")  # libclang would let it loosen the packing
-    return DataModel(target, real.get(_POINTER, 2), flags, doubts if is_close else None)
+        doubtful_patterns.append(r"pragma\s+pack")  # libclang would let it loosen the packing
+    return DataModel(target, real.get(_POINTER, 2), flags, doubtful_patterns if is_close else None)
 
 
 def check_syntax(command: Command, language: str, text: bytes) -> str:
@@ -173,39 +176,48 @@ def check_syntax(command: Command, language: str, text: bytes) -> str:
     return done.stderr.decode(errors="replace") if done.returncode else ""
 
 
-def _count_basic(facts: list[Fact]) -> int:
-    return sum(not fact.sign for fact in facts)
+def _count_essential(questions: list[Question]) -> int:
+    return sum(not question.needed_by for question in questions)
 
 
-def _ask_compiler(command: Command) -> dict[Fact, int]:
+def _ask_compiler(command: Command) -> dict[Question, int]:
     """The preprocessor knows no alignments, and assembly differs from target to target. But the
     error for `void (*f)(char (*)[2 + sizeof(int)]) = 1.0` spells out the type, with its numbers."""
-    facts = [*dict.fromkeys(_FACTS), _STANDARD]
+    questions = [*dict.fromkeys(_QUESTIONS), _STANDARD]
     lines = ["void (*vnv_facts)(int"]
-    for fact in facts:
-        has_type = " && !defined __clang__" * ("_Float" in fact.expression)
-        lines += [f"#if defined {fact.macro}{has_type}", f", char (*)[2 + ({fact.expression})]"]
+    for question in questions:
+        has_type = " && !defined __clang__" * ("_Float" in question.expression)
+        lines += [
+            f"#if defined {question.macro}{has_type}",
+            f", char (*)[2 + ({question.expression})]",
+        ]
         lines += ["#else", ", char (*)[1]", "#endif"]
     errors = check_syntax(command, "c", "\n".join([*lines, ") = 1.0;\n"]).encode())
-    answer = re.search(rf"(?:char \(\*\)\[\d+\](?:, )?){{{len(facts)}}}", errors)
+    answer = re.search(rf"(?:char \(\*\)\[\d+\](?:, )?){{{len(questions)}}}", errors)
     numbers = map(int, re.findall(r"\d+", answer[0] if answer else ""))
-    return {fact: number - 2 for fact, number in zip(facts, numbers, strict=False) if number > 1}
+    return {
+        question: number - 2
+        for question, number in zip(questions, numbers, strict=False)
+        if number > 1
+    }
 
 
 def _ask_libclang(
-    facts: list[Fact], flags: list[str], target: str
-) -> dict[Fact, int | None] | None:
+    questions: list[Question], flags: list[str], target: str
+) -> dict[Question, int | None] | None:
     """None if it refuses the flags."""
-    text = "".join(f"int f{n} = {fact.expression};\n" for n, fact in enumerate(facts))
+    text = "".join(f"int f{n} = {question.expression};\n" for n, question in enumerate(questions))
     unit = clang.parse(text.replace("_Atomic ", "").encode(), flags, stand_ins(target))
     if not unit or any(not position.code for position, _ in clang.errors(unit)):
         return None
     cursors = {clang.name_of(cursor): cursor for cursor in clang.children(clang.root_cursor(unit))}
-    found = ((fact, cursors.get(f"f{n}")) for n, fact in enumerate(facts))
-    return {fact: clang.integer_value(cursor) for fact, cursor in found if cursor}
+    found = ((question, cursors.get(f"f{n}")) for n, question in enumerate(questions))
+    return {question: clang.integer_value(cursor) for question, cursor in found if cursor}
 
 
-def _machines(command: Command, target: str, real: dict[Fact, int]) -> Iterator[list[str]]:
+def _candidate_flags(
+    command: Command, target: str, real: dict[Question, int]
+) -> Iterator[list[str]]:
     """The flags that are worth a try, the likeliest first."""
     settings = command.settings()
     shared = _model_flags(real) if real else []
@@ -218,7 +230,7 @@ def _machines(command: Command, target: str, real: dict[Fact, int]) -> Iterator[
         yield [f"--target={name}", *shared]
 
 
-def _model_flags(real: dict[Fact, int]) -> list[str]:
+def _model_flags(real: dict[Question, int]) -> list[str]:
     """What libclang can set on any target."""
     wchar = {1: "char", 2: "short"}.get(real[_WCHAR], "int")
     inner = [f"-fwchar-type={wchar}", f"-f{'' if real[_WCHAR_IS_SIGNED] else 'no-'}signed-wchar"]

@@ -39,7 +39,7 @@ typedef float __decimal32; typedef double __decimal64; typedef long double __dec
 #define _Decimal128 __decimal128
 """
 # Code whose sizes the view cannot get right.
-FAKED_LAYOUT = (
+INEXACT_LAYOUT = (
     r"_(?:_u?int2[04]|_memx|_flashx|_float80|_far|Decimal\d+|Fract|Accum)(?:__)?\b",
     r"_struct(?:(?<=gcc_struct)|(?<=ms_struct))(?:__)?\s*[,)\]]",
     r"-(?:(?<=pack-)struct|(?<=short-)enums)",  # in #pragma GCC optimize
@@ -91,19 +91,19 @@ def readable(text: bytes, target: str) -> tuple[bytes, bytes]:
     """The patched text, and the declarations and macros that must go before it."""
     prelude = [stand_ins(target)]
     view = bytearray(text)
-    # The signs spare most files most of the patterns.
-    for signs, patches in (
+    # The hints spare most files most of the patterns.
+    for hints, patches in (
         ([b"asm"], _assembly(text, target)),
         ([b"register"], _register_variables(text)),
         ([b"naked", b"assume"], _attributes(text)),
         ([b"c23_va_start"], _va_starts(text)),
         ([b""], _numbers(text)),
-        ([b"_Float"], _associations(text)),
+        ([b"_Float"], _generic_associations(text)),
         ([b"){", b") {"], _stored_literals(text)),
         ([b"#embed"], _embedded_files(text, prelude)),
         ([b"tgmath"], builtins.type_generic_maths(text, prelude)),
     ):
-        for offset, patch in patches if any(sign in text for sign in signs) else ():
+        for offset, patch in patches if any(hint in text for hint in hints) else ():
             view[offset : offset + len(patch)] = patch
     return bytes(view), b"".join(prelude)
 
@@ -127,31 +127,31 @@ def _assembly(text: bytes, target: str) -> Iterator[Patch]:
         template, *sections = items(text, match.end() - 1, b":") or [(0, 0)]
         if not sections:
             continue
-        for mark, offset, _ in punctuation(text, *template):
-            if mark.startswith(b'"'):
-                yield offset + 1, b" " * (len(mark) - 2)
+        for token, offset, _ in punctuation(text, *template):
+            if token.startswith(b'"'):
+                yield offset + 1, b" " * (len(token) - 2)
         for operands in sections[:2]:
             is_first = True
-            for mark, offset, depth in punctuation(text, *operands):
-                if mark.startswith(b'"') and not depth:
-                    kind = b"m" if in_memory.fullmatch(mark[1:-1]) else b"r"
-                    direction = mark[1:2] if mark[1:2] in (b"=", b"+") else b""
+            for token, offset, depth in punctuation(text, *operands):
+                if token.startswith(b'"') and not depth:
+                    kind = b"m" if in_memory.fullmatch(token[1:-1]) else b"r"
+                    direction = token[1:2] if token[1:2] in (b"=", b"+") else b""
                     constraint = b'"%s"' % (direction + kind) if is_first else b""
-                    if len(constraint) <= len(mark):
-                        yield offset, constraint.ljust(len(mark))
+                    if len(constraint) <= len(token):
+                        yield offset, constraint.ljust(len(token))
                         is_first = False
-                is_first = is_first or (mark == b"," and not depth)
+                is_first = is_first or (token == b"," and not depth)
         yield from (_blank(text, *clobbers) for clobbers in sections[2:3])
 
 
 def _register_variables(text: bytes) -> Iterator[Patch]:
     for match in in_code(rb"register\b", text):
-        marks = punctuation(text, match.end(), len(text))
-        ends = (at for mark, at, depth in marks if depth < 0 or (mark in b";{" and not depth))
+        tokens = punctuation(text, match.end(), len(text))
+        ends = (at for token, at, depth in tokens if depth < 0 or (token in b";{" and not depth))
         declaration = text[match.start() : next(ends, 0)]
-        for label in in_code(rb"(?:__asm__|__asm|asm)%s\([^():]*\)" % GAP, declaration):
+        for binding in in_code(rb"(?:__asm__|__asm|asm)%s\([^():]*\)" % GAP, declaration):
             yield _blank(text, *match.span())
-            yield _blank(text, match.start() + label.start(), match.start() + label.end())
+            yield _blank(text, match.start() + binding.start(), match.start() + binding.end())
 
 
 def _attributes(text: bytes) -> Iterator[Patch]:
@@ -183,7 +183,7 @@ def _numbers(text: bytes) -> Iterator[Patch]:
             yield line + match.start(), prefix + number.rjust(len(match[0]) - len(prefix), b"0")
 
 
-def _associations(text: bytes) -> Iterator[Patch]:
+def _generic_associations(text: bytes) -> Iterator[Patch]:
     """_Generic may list both `float` and `_Float32`, which are one type here."""
     for match in in_code(rb"_Generic%s\(" % GAP, text):
         arms = []

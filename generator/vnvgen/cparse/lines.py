@@ -53,13 +53,13 @@ class Lines:
         place = Location(self.path(self.stretch(offset)), self.line(offset))
         start = self._text.rfind(b"\n", 0, offset) + 1
         if start not in self._whole_lines:
-            self._join(start)
+            self._join_split_line(start)
         whole, skipped = self._whole_lines[start]
         split = skipped + len(decode(self._text[start:offset]))
         column = find_column(whole[:split], whole[split:], source_line(place) or "")
         return place._replace(column=column)
 
-    def _join(self, start: int) -> None:
+    def _join_split_line(self, start: int) -> None:
         """GCC breaks a line, with markers, around each macro of a system header, such as NULL."""
         first = own = max(bisect_right(self._starts, start) - 1, 0)
         starts = deque([start])
@@ -94,14 +94,14 @@ def find_column(before: str, after: str, original: str) -> int:
 
 
 @lru_cache(maxsize=4)
-def _match_line(expanded: str, original: str) -> tuple[list[int], list[int], _Match]:
+def _match_line(expanded: str, original: str) -> tuple[list[int], list[int], _TokenPairs]:
     """Where the tokens of each text start, and how they match. One line may have many errors."""
     ours, theirs = list(TOKEN.finditer(expanded)), list(TOKEN.finditer(original))
-    match = _Match([token[0] for token in ours], [token[0] for token in theirs])
+    match = _TokenPairs([token[0] for token in ours], [token[0] for token in theirs])
     return [token.start() for token in ours], [token.start() for token in theirs], match
 
 
-class _Match:
+class _TokenPairs:
     """Pairs the tokens of a line after preprocessing with those that were written."""
 
     def __init__(self, expanded: list[str], written: list[str]) -> None:

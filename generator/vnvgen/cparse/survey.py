@@ -62,9 +62,9 @@ class Survey:
             self.stretches[-1].end = len(self.text)
 
         generated = tuple(b"/%s_vnv.%c" % (heap, ending) for heap in heaps for ending in b"hc")
-        signs = [os.fsencode(name) + b"_handle" for name in self.objects]
-        signs += [os.fsencode(name) + b"[" for name in self.arrays]
-        signs += [root + b"->" for root in self._roots]
+        hints = [os.fsencode(name) + b"_handle" for name in self.objects]
+        hints += [os.fsencode(name) + b"[" for name in self.arrays]
+        hints += [root + b"->" for root in self._roots]
         for file, stretches in by_file.items():
             path = b"/" + file.replace(b"\\\\", b"/")
             if path.endswith(generated) or any(part in path for part in _RUNTIME_HEADERS):
@@ -73,7 +73,7 @@ class Survey:
                 continue
             text = b"".join([self.text[stretch.start : stretch.end] for stretch in stretches])
             # The user's own headers may come through -isystem.
-            if stretches[0].is_system and not any(sign in text for sign in signs):
+            if stretches[0].is_system and not any(hint in text for hint in hints):
                 continue
             self._users_text.append(text)
             for stretch in stretches:
@@ -92,22 +92,24 @@ class Survey:
                 declarations += statements
 
         names = [*map(os.fsencode, self.objects), *arrays]
-        leads = {*(name + b"_handle" for name in names), *arrays, *self._roots}
+        handle_names = {*(name + b"_handle" for name in names), *arrays, *self._roots}
         known = 0
-        while known != len(leads):
-            known = len(leads)
+        while known != len(handle_names):
+            known = len(handle_names)
             for words in declarations:
-                if not leads.isdisjoint(words):
-                    first = next(number for number, word in enumerate(words) if word in leads)
-                    leads.update(w for w in words[first:] if _may_name_handle(w))
+                if not handle_names.isdisjoint(words):
+                    first = next(
+                        number for number, word in enumerate(words) if word in handle_names
+                    )
+                    handle_names.update(w for w in words[first:] if _may_name_handle(w))
         prefixes = (b"vnv_guard", *(name + b"_" for name in names))
-        return any(word in leads or word.startswith(prefixes) for word in used)
+        return any(word in handle_names or word.startswith(prefixes) for word in used)
 
 
 def _has_code(text: bytes) -> bool:
     """A function's body, also in the old style; the operand of sizeof or typeof; an address."""
     text = b"".join(text.split())
-    return any(sign in text for sign in (b"){", b";{", b"->", b"sizeof", b"typeof", b"=&"))
+    return any(hint in text for hint in (b"){", b";{", b"->", b"sizeof", b"typeof", b"=&"))
 
 
 def _may_name_handle(word: bytes) -> bool:

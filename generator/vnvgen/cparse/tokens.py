@@ -37,24 +37,24 @@ def in_code(pattern: bytes, text: bytes) -> Iterator[re.Match[bytes]]:
 
 
 def punctuation(text: bytes, start: int, end: int) -> Iterator[tuple[bytes, int, int]]:
-    """Each mark or literal, its offset, and how many brackets are open around it."""
+    """Each token or literal, its offset, and how many brackets are open around it."""
     depth = 0
     for match in _PUNCTUATION.finditer(text, start, end):
-        mark = match[0]
-        depth -= mark in (b")", b"]", b"}")
-        if not mark.startswith(b"\n"):
-            yield mark, match.start(), depth
-        depth += mark in (b"(", b"[", b"{")
+        token = match[0]
+        depth -= token in (b")", b"]", b"}")
+        if not token.startswith(b"\n"):
+            yield token, match.start(), depth
+        depth += token in (b"(", b"[", b"{")
 
 
 def items(text: bytes, opening: int, separator: bytes = b",") -> list[Span]:
     """The parts of the list whose bracket is at `opening`; none if it is never closed."""
     found: list[Span] = []
     start = opening + 1
-    for mark, offset, depth in punctuation(text, start, len(text)):
+    for token, offset, depth in punctuation(text, start, len(text)):
         if depth < 0:
             return [*found, (start, offset)]
-        if mark == separator and not depth:
+        if token == separator and not depth:
             found.append((start, offset))
             start = offset + 1
     return []

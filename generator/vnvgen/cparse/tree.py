@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Final
 from . import clang
 from .extensions import has_static_storage
 from .survey import GAP
-from .types import Category, Declaration, Table, Type
+from .types import Category, Declaration, Type, TypeTable
 
 
 class Kind:
@@ -220,9 +220,9 @@ def _rests_on_layout(expression: clang.Cursor) -> bool:
 
 def _fetch_extent(node: Node) -> Node:
     extent = clang.cursor_extent(node._cursor)
-    start, end, zero = extent.start, extent.end, node._tree.zero
-    if zero <= start < _IN_MACRO and zero <= end < _IN_MACRO:
-        node.start, node.end = start - zero, end - zero
+    start, end, first_code = extent.start, extent.end, node._tree.first_code
+    if first_code <= start < _IN_MACRO and first_code <= end < _IN_MACRO:
+        node.start, node.end = start - first_code, end - first_code
     else:
         node.start = clang.offset_of(clang.extent_start(extent))
         node.end = clang.offset_of(clang.extent_end(extent))
@@ -278,24 +278,26 @@ _FETCHERS: dict[str, Callable[[Node], object]] = {
 class Tree:
     """Builds the nodes of one translation unit."""
 
-    def __init__(self, text: bytes, zero: int, table: Table, is_exact: Callable[[], bool]) -> None:
+    def __init__(
+        self, text: bytes, first_code: int, table: TypeTable, is_exact: Callable[[], bool]
+    ) -> None:
         self.text = text
         self.has_exact_layout = is_exact
-        self.zero = zero
+        self.first_code = first_code
         self.table = table
 
     def offset_of(self, position: clang.Position) -> int:
-        offset: int = position.code - self.zero
+        offset: int = position.code - self.first_code
         return offset if 0 <= offset <= len(self.text) else clang.offset_of(position)
 
     def root(self, cursor: clang.Cursor) -> Node:
-        """A node for a top-level declaration, without children until grow()."""
+        """A node for a top-level declaration, without children until build()."""
         node = Node()
         node._cursor, node._tree, node.kind = cursor, self, cursor.kind
         node.parent, node.children = node, []
         return node
 
-    def grow(self, root: Node, *, has_errors: bool) -> list[Node]:
+    def build(self, root: Node, *, has_errors: bool) -> list[Node]:
         """Builds everything below `root`, and returns it: parents first, in source order."""
         nodes: list[Node] = []
         latest = {root._cursor.declaration: root}
@@ -322,7 +324,7 @@ class Tree:
         clang.visit_children(root._cursor, clang.Visitor(visit), None)
         text = root.text
         if b"typeof" in text:
-            self._mark_typeof(root, nodes)
+            self._find_typeof_operands(root, nodes)
         may_be_opaque = has_errors or b"__builtin_" in text
         pruned = False
         for node in nodes:
@@ -336,10 +338,10 @@ class Tree:
             elif node.kind == Kind.COMPOUND_LITERAL and has_static_storage(node.text):
                 node.type, node.kind = node.type, Kind.OPAQUE  # it does not end with its block
         if _ADDRESS_OF_POINTEE.search(text):
-            self._mark_addresses(nodes)
+            self._retype_addresses(nodes)
         return list(root.walk())[1:] if pruned else nodes
 
-    def _mark_addresses(self, nodes: list[Node]) -> None:
+    def _retype_addresses(self, nodes: list[Node]) -> None:
         """To Clang `&*handle` is the handle. Where memory is wanted, it is the object's address."""
         for node in nodes:
             if node.kind == Kind.UNARY and node.operator == "&" and node.type.handle:
@@ -351,7 +353,7 @@ class Tree:
                     for link in chain:
                         link.type = address
 
-    def _mark_typeof(self, root: Node, nodes: list[Node]) -> None:
+    def _find_typeof_operands(self, root: Node, nodes: list[Node]) -> None:
         operands = {match.end() for match in _TYPEOF.finditer(self.text, root.start, root.end)}
         for node in nodes:
             if node.kind == Kind.PARENTHESES and node.start in operands:

@@ -16,7 +16,7 @@ class Category(Enum):
     FLOAT = auto()
     POINTER = auto()  # handles too
     ARRAY = auto()
-    RECORD = auto()
+    COMPOUND = auto()
     FUNCTION = auto()
     OTHER = auto()  # also the type of an expression with an error in it
 
@@ -38,7 +38,7 @@ _CATEGORIES = {
     **dict.fromkeys((*range(4, 21), 106), Category.INTEGER),
     **dict.fromkeys((21, 22, 23, 30, 31, 32, 100), Category.FLOAT),
     101: Category.POINTER,
-    105: Category.RECORD,
+    105: Category.COMPOUND,
     **dict.fromkeys((110, 111), Category.FUNCTION),
     **dict.fromkeys((112, 114, 115), Category.ARRAY),
 }
@@ -53,7 +53,7 @@ _NO_LINKAGE, _NULLABLE = 1, 1
 class Type:
     """To the parser a handle is a pointer to its object, told from others only by `handle`."""
 
-    def __init__(self, table: Table, raw: clang.RawType, *, decayed: bool = False) -> None:
+    def __init__(self, table: TypeTable, raw: clang.RawType, *, decayed: bool = False) -> None:
         self._table = table
         self._raw = raw
         self._canonical = clang.canonical(raw)
@@ -179,7 +179,7 @@ class Type:
     @cached_property
     def holds_address(self) -> bool:
         """Whether a value of this type is, or contains, a pointer that is not a handle."""
-        if self.category is Category.RECORD:
+        if self.category is Category.COMPOUND:
             return any(field.type.holds_address for field in self.fields)
         if self.is_array and self.target:
             return self.target.holds_address
@@ -194,7 +194,7 @@ class Type:
 class Declaration:
     """A variable, function, field or enumerator, however often it is declared."""
 
-    def __init__(self, table: Table, cursor: clang.Cursor) -> None:
+    def __init__(self, table: TypeTable, cursor: clang.Cursor) -> None:
         self._table = table
         self._cursor = cursor
         name = clang.name_of(cursor)
@@ -238,7 +238,7 @@ class Declaration:
         return "noreturn" in self.type.canonical or "noreturn" in head.lower()
 
 
-class Table:
+class TypeTable:
     """The types and declarations of one unit."""
 
     def __init__(self, object_of_tag: dict[str, str]) -> None:

@@ -10,12 +10,12 @@ from ..diagnostics import Diagnostic, Location, UserError
 from . import builtins, clang, extensions
 from .command import Command
 from .data_model import check_syntax, data_model
-from .doubts import misread_names, reaches_user
 from .flags import MAX_BRACKET_DEPTH
 from .lines import Lines
+from .misreadings import affects_users_code, misread_names
 from .survey import GAP, Survey
 from .tree import Kind, Node, Tree
-from .types import Declaration, Table
+from .types import Declaration, TypeTable
 from .view import Tag, as_pointers, plain_view, shrink_shapes, view_flags
 
 _ABOUT_A_BUILTIN = re.compile(
@@ -52,9 +52,9 @@ class Unit:
         self.text = survey.text
         self.lines = Lines(survey, self._command.folder)
         parsed, self._all_errors = self._parse_view()
-        table = Table({tag.name: name for name, tag in self.tags.items()})
-        zero = clang.code_of_first_byte(parsed)
-        self._tree = Tree(self.text, zero, table, lambda: self.has_exact_layout)
+        table = TypeTable({tag.name: name for name, tag in self.tags.items()})
+        first_code = clang.code_of_first_byte(parsed)
+        self._tree = Tree(self.text, first_code, table, lambda: self.has_exact_layout)
         self._top_level = clang.children(clang.root_cursor(parsed))
         # Clang's errors in the user's files: the offset and the message.
         self.errors = [
@@ -131,7 +131,7 @@ class Unit:
     def nodes(self, root: Node) -> list[Node]:
         """Everything below a root, parents first."""
         if root not in self._nodes:
-            self._nodes[root] = self._tree.grow(root, has_errors=self.is_misread(root))
+            self._nodes[root] = self._tree.build(root, has_errors=self.is_misread(root))
         return self._nodes[root]
 
     @cached_property
@@ -149,15 +149,17 @@ class Unit:
     def has_exact_layout(self) -> bool:
         """Whether the sizes of the user's types, and constants that rest on them, are those of the
         real compiler."""
-        if self._model.doubts is None:
+        if self._model.doubtful_patterns is None:
             return False
         guessed = filter(builtins.is_guessed, self._builtins)
-        signs = [*self._model.doubts, *extensions.FAKED_LAYOUT, *guessed]
-        places = [m.start() for sign in signs for m in re.finditer(sign.encode(), self.text)]
+        patterns = [*self._model.doubtful_patterns, *extensions.INEXACT_LAYOUT, *guessed]
+        places = [
+            m.start() for pattern in patterns for m in re.finditer(pattern.encode(), self.text)
+        ]
         for offset, message in self._all_errors:
             if _ABOUT_LAYOUT.search(message) or not _DROPS_NO_CODE.match(message):
                 places.append(offset)
-        return not reaches_user(self.text, self._top_level, self.is_users, places)
+        return not affects_users_code(self.text, self._top_level, self.is_users, places)
 
     @cached_property
     def unreadable_names(self) -> set[str]:
@@ -181,7 +183,7 @@ class Unit:
     def declared(self, name: str) -> Declaration | None:
         """A name at file scope, from any header."""
         pattern = re.compile(rb"%s\b" % re.escape(os.fsencode(name)))
-        codes = {match.start() + self._tree.zero for match in pattern.finditer(self.text)}
+        codes = {match.start() + self._tree.first_code for match in pattern.finditer(self.text)}
         for cursor in self._top_level:
             if clang.cursor_position(cursor).code in codes:
                 return self._tree.table.declaration(cursor)

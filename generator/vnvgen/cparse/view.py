@@ -86,8 +86,8 @@ def _with_pointers(text: bytes, tags: dict[str, Tag]) -> bytes:
         name = os.fsdecode(match[2])
         tag = tags.get(name, Tag(name))
         # `node_ref_ *` becomes `node*_H_`, or `node_*_H_` if a macro has to supply the tag.
-        mark = b"*_H_ " if tag.name == name else b"_*_H_"
-        view[match.start() : match.end()] = mark + match[1] + b" "
+        pointer = b"*_H_ " if tag.name == name else b"_*_H_"
+        view[match.start() : match.end()] = pointer + match[1] + b" "
         if tag.keyword == "union":
             keyword = text.rindex(b"typedef struct", 0, match.start())
             view[keyword : keyword + len(b"typedef struct")] = b"typedef  union"

@@ -13,6 +13,7 @@ from .callees import ANY_SIZE, Callees
 from .elements import Check, is_scalar
 from .footprints import stays_inside
 from .places import Place, beyond_element
+from .pointer_flow import takes_one_item
 from .syntax import (
     CHOICES,
     COMPLEX_PARTS,
@@ -22,7 +23,6 @@ from .syntax import (
     loses_address,
     update_of,
 )
-from .trail import takes_one_item
 
 _HOLDERS = (Kind.INITIALISER_LIST, Kind.DESIGNATED, Kind.COMPOUND_LITERAL)
 _BRANCHES = (Kind.CONDITIONAL, Kind.OR_ELSE)
@@ -255,7 +255,7 @@ class Loan:
 
     def _call(self, argument: Node, call: Node) -> bool:
         self.calls.append((call, argument))
-        use = self._callees.use(call, argument)
+        use = self._callees.effects(call, argument)
         if use.keeps:
             raise self._outlives("kept by this call", call)
         self.writes |= use.writes
@@ -265,11 +265,11 @@ class Loan:
                 raise beyond_element(argument, self._place.name)
             self.checks += verdict.checks
             self.unseen = self.unseen or verdict.unseen
-            self._tell(call, verdict.told)
+            self._tell(call, verdict.stated)
         elif not self.is_element:
             reach = self._callees.reach(call, argument, is_array=self._is_in_array)
             self._reach(reach.size)
-            self._tell(call, reach.told)
+            self._tell(call, reach.stated)
         if use.returns:
             self._returned_by = call
         return use.returns

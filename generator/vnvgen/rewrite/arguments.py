@@ -10,17 +10,17 @@ from collections.abc import Container
 from ..cparse.tree import Kind, Node
 from ..cparse.types import Storage
 from .buffers import Size
-from .dialect import Dialect
 from .edits import Code, quote
-from .syntax import gives_bit_field, has_effects
+from .spelling import Spelling
+from .syntax import gives_bit_field, has_side_effects
 
 _VARIABLES = (Storage.LOCAL, Storage.PARAMETER, Storage.STATIC_LOCAL, Storage.GLOBAL)
 
 
 class PinningCall:
-    def __init__(self, call: Node, dialect: Dialect) -> None:
+    def __init__(self, call: Node, spelling: Spelling) -> None:
         self._call = call
-        self._dialect = dialect
+        self._spelling = spelling
         # For each argument that holds a pin: the declarations of its handle and indices.
         self._pinned: dict[Node, Code] = {}
         self._held: dict[Node, str] = {}
@@ -32,15 +32,15 @@ class PinningCall:
     def hold(self, argument: Node) -> str:
         """The temporary that this argument is put in before anything is pinned."""
         if argument not in self._held:
-            self._held[argument] = self._dialect.new_name("argument")
+            self._held[argument] = self._spelling.new_name("argument")
         return self._held[argument]
 
     def size(self, size: Size) -> Code:
         """The compiler works it out, from arguments that are evaluated only once."""
-        cast = f"({self._dialect.size_type})"
+        cast = f"({self._spelling.size_type})"
         code: Code = []
         for factor in size.factors:
-            is_constant = factor.value is not None and not has_effects(factor)
+            is_constant = factor.value is not None and not has_side_effects(factor)
             value: Code = ["(", quote(factor), ")"] if is_constant else [self.hold(factor)]
             code += [" * " * bool(code), cast, *value]
         if size.unit != 1:
@@ -64,7 +64,7 @@ class PinningCall:
         )
         prelude: Code = []
         held = self._held
-        for argument in reversed(arguments) if self._dialect.is_right_to_left else arguments:
+        for argument in reversed(arguments) if self._spelling.is_right_to_left else arguments:
             if argument in self._pinned:
                 prelude += self._pinned[argument]
             elif may_swap and _can_be_held(argument):

@@ -8,8 +8,8 @@ from ..cparse.context import outermost
 from ..cparse.tree import Kind, Node
 from ..cparse.unit import Unit
 from .arguments import PinningCall
-from .dialect import Dialect
 from .edits import Edits
+from .spelling import Spelling
 from .syntax import Refusal, gives_bit_field
 
 _UNNAMED_TYPE = re.compile(r"\((?:unnamed|anonymous) ")
@@ -19,7 +19,7 @@ class Body:
     def __init__(self, unit: Unit, root: Node, *, for_reading: bool) -> None:
         self.root = root
         self._nodes = unit.nodes(root)
-        self.dialect = Dialect(unit, self._nodes, for_reading=for_reading)
+        self.spelling = Spelling(unit, self._nodes, for_reading=for_reading)
         self.accesses: set[Node] = set()
         self.blocks: set[Node] = set()  # the expressions that become statement expressions
         self._guards: dict[Node, list[str]] = {}
@@ -27,12 +27,12 @@ class Body:
 
     def call(self, node: Node) -> PinningCall:
         if node not in self._calls:
-            self._calls[node] = PinningCall(node, self.dialect)
+            self._calls[node] = PinningCall(node, self.spelling)
         return self._calls[node]
 
     def guard(self, scope: Node) -> str:
         """The name of a new guard that lasts for this expression."""
-        name = self.dialect.new_name("pin")
+        name = self.spelling.new_name("pin")
         self._guards.setdefault(scope, []).append(name)
         self.blocks.add(scope)
         return name
@@ -42,7 +42,7 @@ class Body:
             if code := call.code(self.accesses):
                 edits.replace(node.start, node.end, code)
         for scope, guards in self._guards.items():
-            declarations = "".join(map(self.dialect.guard, guards))
+            declarations = "".join(map(self.spelling.guard, guards))
             promote = "+" if gives_bit_field(scope) else ""
             edits.wrap(scope, f"__extension__({{ {declarations}{promote}(", "); })")
         return self._keep_literals_alive(edits) if self.blocks else []
@@ -61,7 +61,7 @@ class Body:
                 message = "a literal whose type has no name cannot stand beside this access"
                 refusals.append(Refusal(literal, message, "put it in a variable, or name its type"))
             elif is_enclosed:
-                name = self.dialect.new_name("literal")
+                name = self.spelling.new_name("literal")
                 type_ = f"__typeof__({literal.type.spelling})"
                 align = f"__attribute__((__aligned__(__alignof__({type_}))))"
                 copy = f"(*({type_} *)__builtin_memcpy({name}, &"

@@ -88,7 +88,7 @@ def size_of_buffer(unit: Unit, call: Node, argument: Node) -> Size | None:
         text = arguments[1].bare()
         is_literal = text.kind == Kind.STRING and _PLAIN_STRING.fullmatch(text.text)
         return Size(Claim.AT_MOST, least=text.type.length or 0) if is_literal else None
-    for size in _following(call, argument)[:1]:
+    for size in _integers_after(call, argument)[:1]:
         if b"sizeof" in size.text or call.children[0].type.takes_buffer(position):
             return Size(Claim.GUESS, (size,))
     return None
@@ -124,13 +124,13 @@ def _for_generated(unit: Unit, call: Node, argument: Node) -> Size | None:
 
 def count_of_items(call: Node, argument: Node) -> Size | None:
     """The guess for a function that is declared like `f(const int16_t *items, size_t count)`."""
-    for count in _following(call, argument)[:1]:
+    for count in _integers_after(call, argument)[:1]:
         if count.type.is_size:
             return Size(Claim.GUESS, (count,), max(pointee_size(argument), 1))
     return None
 
 
-def lengths(unit: Unit, call: Node, argument: Node) -> tuple[Node, ...]:
+def possible_lengths(unit: Unit, call: Node, argument: Node) -> tuple[Node, ...]:
     """The integers after a pointer to bytes, of which one may well be their number."""
     if (
         _listed_size(call, argument)
@@ -138,7 +138,7 @@ def lengths(unit: Unit, call: Node, argument: Node) -> tuple[Node, ...]:
         or pointee_size(argument) > 1
     ):
         return ()
-    integers = _following(call, argument)
+    integers = _integers_after(call, argument)
     return (
         tuple(node for node in integers if node.type.is_size or b"sizeof" in node.text) or integers
     )
@@ -181,7 +181,7 @@ def changes_pointee(cast: Node) -> bool:
     return bool(new and not points_to_bytes(cast) and (not old or old.canonical != new.canonical))
 
 
-def _following(call: Node, argument: Node) -> tuple[Node, ...]:
+def _integers_after(call: Node, argument: Node) -> tuple[Node, ...]:
     return tuple(takewhile(_is_integer, call.children[call.children.index(argument) + 1 :]))
 
 

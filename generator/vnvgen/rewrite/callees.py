@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from ..check import argument_fates
+from ..check import argument_effects
 from ..check.library import is_like_printf
 from ..check.syntax import callee as callee_of
 from ..cparse.context import converted, is_discarded
@@ -16,14 +16,14 @@ from . import buffers
 from .buffers import Claim, Size
 from .elements import Elements
 from .footprints import Footprints
-from .trail import Trails
+from .pointer_flow import PointerFlows
 
 _ALLOCATES = re.compile(r"__attribute__\(\((?:__)?malloc")
 _STORES_COUNT = re.compile(rb'%(?:[\d$hljzt]|"\s*")*n')
 ANY_SIZE = 2**32
 
 
-class Use(NamedTuple):
+class PointerEffects(NamedTuple):
     writes: bool
     returns: bool  # the result may point into the same object
     keeps: bool
@@ -31,30 +31,30 @@ class Use(NamedTuple):
 
 class Reach(NamedTuple):
     size: int  # bytes, at least
-    told: Size | None  # what the arguments seem to say
+    stated: Size | None  # what the arguments seem to say
 
 
 class Callees:
     def __init__(self, unit: Unit) -> None:
         self._unit = unit
-        self._trails = Trails(unit)
-        self.footprints = Footprints(unit, self._trails)
-        self.elements = Elements(unit, self._trails, self.footprints)
+        self._flows = PointerFlows(unit)
+        self.footprints = Footprints(unit, self._flows)
+        self.elements = Elements(unit, self._flows, self.footprints)
 
     @property
     def has_exact_layout(self) -> bool:
         """Finding that out scans the whole text, which a file without loans can do without."""
         return self._unit.has_exact_layout
 
-    def use(self, call: Node, argument: Node) -> Use:
+    def effects(self, call: Node, argument: Node) -> PointerEffects:
         number = call.children.index(argument) - 1
         callee = callee_of(call)
         writes = not argument.type.points_to_const
         if writes and callee and number >= len(callee.type.parameters):
             writes = not self._only_prints(callee, call)
-        fates = argument_fates(self._unit, call)
-        returns = number in fates.returned or self._may_return(call, argument, set())
-        return Use(writes or number in fates.written, returns, number in fates.kept)
+        effects = argument_effects(self._unit, call)
+        returns = number in effects.returned or self._may_return(call, argument, set())
+        return PointerEffects(writes or number in effects.written, returns, number in effects.kept)
 
     def _only_prints(self, callee: Declaration, call: Node) -> bool:
         formats = (argument.bare() for argument in call.children[1:])
@@ -84,7 +84,7 @@ class Callees:
         if callee is None:
             return True
         if callee in self._unit.functions:
-            passed_on = (converted(node) for node in self._trails.uses(call, argument))
+            passed_on = (converted(node) for node in self._flows.uses(call, argument))
             return any(
                 node.parent.kind == Kind.CALL
                 and not is_discarded(node.parent)
@@ -98,26 +98,32 @@ class Callees:
 
     def reach(self, call: Node, argument: Node, *, is_array: bool) -> Reach:
         """How far the callee seems to go from a member. Within an array, it may roam unasked."""
-        unit, trail = self._unit, self._trails.of(call, argument)
-        inner = [s.constant for each in trail.exits if (s := buffers.size_of_buffer(unit, *each))]
-        least = max(trail.widest, 2 * trail.stride, *(size or 0 for size in inner))
-        if not self.has_exact_layout and (inner or trail.rests_on_layout):
+        unit, flow = self._unit, self._flows.of(call, argument)
+        inner = [
+            s.constant for each in flow.unseen_calls if (s := buffers.size_of_buffer(unit, *each))
+        ]
+        least = max(flow.widest, 2 * flow.stride, *(size or 0 for size in inner))
+        if not self.has_exact_layout and (inner or flow.rests_on_layout):
             return Reach(ANY_SIZE, None)
-        roams = trail.stride or None in inner or any(buffers.lengths(unit, *e) for e in trail.exits)
-        told = buffers.size_of_buffer(unit, call, argument)
-        if not (told or is_array) and (roams or callee_of(call) not in unit.functions):
-            lengths = buffers.lengths(unit, call, argument)
-            if len(lengths) > 1 or (roams and not lengths):
+        may_move = (
+            flow.stride
+            or None in inner
+            or any(buffers.possible_lengths(unit, *e) for e in flow.unseen_calls)
+        )
+        stated = buffers.size_of_buffer(unit, call, argument)
+        if not (stated or is_array) and (may_move or callee_of(call) not in unit.functions):
+            lengths = buffers.possible_lengths(unit, call, argument)
+            if len(lengths) > 1 or (may_move and not lengths):
                 known = buffers.constants(lengths) if self.has_exact_layout else None
                 return Reach(max(least, *(known or [ANY_SIZE])), None)
-            told = Size(Claim.GUESS, lengths) if lengths else None
-        return Reach(max(least, (told and told.constant) or 0), told)
+            stated = Size(Claim.GUESS, lengths) if lengths else None
+        return Reach(max(least, (stated and stated.constant) or 0), stated)
 
 
 def _may_point_into(result: Type, argument: Type) -> bool:
     """For a function whose body is out of sight, the types are all there is to go by."""
     if not result.holds_address:
         return False
-    if result.target and result.target.category is Category.RECORD and argument.target:
+    if result.target and result.target.category is Category.COMPOUND and argument.target:
         return result.target.canonical == argument.target.canonical
     return True

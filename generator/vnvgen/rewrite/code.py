@@ -12,12 +12,12 @@ from ..cparse.context import is_discarded
 from ..cparse.tree import Kind, Node
 from ..cparse.types import Category
 from .addresses import Loan
-from .dialect import Dialect, grouped
 from .edits import Code, quote
 from .layout import Indices, Layout, path_of
-from .lent import LentRange
+from .lent_range import LentRange
 from .places import Index, Place, Step
-from .syntax import STEPS, has_effects, is_repeatable
+from .spelling import Spelling, grouped
+from .syntax import STEPS, has_side_effects, is_repeatable
 
 _PLAINLY_NAMED = re.compile(
     r"(?:(?:un)?signed ?|char|short ?|int|long ?|float|double|_Bool)+|u?int\d+_t|size_t|\w+_handle"
@@ -29,10 +29,10 @@ _SMALL_STRUCT = 32  # bytes: cheaper to copy than to pin
 class Access:
     """Call one of read(), update() and in_place(), once."""
 
-    def __init__(self, place: Place, dialect: Dialect) -> None:
+    def __init__(self, place: Place, spelling: Spelling) -> None:
         self._place = place
-        self._dialect = dialect
-        self._layout = Layout(place, dialect)
+        self._spelling = spelling
+        self._layout = Layout(place, spelling)
         self._prelude: Code = []
         self._handle: Code = []
 
@@ -42,24 +42,24 @@ class Access:
 
     def read(self) -> Code:
         place = self._place
-        reached = self._accessor_reach()
-        if reached is None:
-            pinned = self._pinned(self._locate(), "VNV_READS_")
+        covered = self._steps_covered_by_accessors()
+        if covered is None:
+            pinned = self._pinned(self._owner_and_indices(), "VNV_READS_")
             return self._block(["+" * bool(place.bit_width), *pinned])
-        value = self._call("get", self._arguments(reached, held=False))
-        if reached < len(place.steps):
-            return [*value, "." + path_of(place.steps[reached:])]
+        value = self._accessor_call("get", self._arguments(covered, held=False))
+        if covered < len(place.steps):
+            return [*value, "." + path_of(place.steps[covered:])]
         return self._promoted(value)
 
     def update(self, operation: Node) -> Code:
         place = self._place
         operand = operation.children[1] if len(operation.children) > 1 else None
-        if self._accessor_reach() == len(place.steps):
+        if self._steps_covered_by_accessors() == len(place.steps):
             if is_discarded(operation):
                 return self._set(operation, operand)
             return self._set_for_value(operation, operand)
 
-        located = self._locate(is_disturbed=bool(operand and has_effects(operand)))
+        located = self._owner_and_indices(may_change=bool(operand and has_side_effects(operand)))
         value = [self._hold_operand(operation, operand)] if operand else []
         target = self._pinned(located, "VNV_WRITES_")
         operator = operation.operator
@@ -75,7 +75,7 @@ class Access:
         """The place or its address, valid for as long as `guard` lasts. Before it come the
         declarations that the loan's first call has to make."""
         place, loan = self._place, lent.loan
-        located = self._locate()
+        located = self._owner_and_indices()
         mode = "VNV_WRITES_" if loan.writes else "VNV_READS_"
         target = self._pinned(located, mode, guard, lent.code(self._handle, located[1]))
         early: Code = []
@@ -86,52 +86,52 @@ class Access:
             return early, address
         return early, ["(*", *address, ")"] if self._prelude else target
 
-    def confinement(self, guard: str, loan: Loan) -> tuple[str, str]:
+    def bounds_check(self, guard: str, loan: Loan) -> tuple[str, str]:
         """To go around a pointer, so that it faults if it has left its member."""
         reach = [] if loan.reaches_whole_object else self._place.steps[:1]
-        name = self._dialect.new_name("at")
+        name = self._spelling.new_name("at")
         member = f"{self._layout.offset(reach)}, {self._layout.size(reach)}"
-        number = self._dialect.type_name("uintptr_t", self._dialect.size_type)
+        number = self._spelling.type_name("uintptr_t", self._spelling.size_type)
         check = f"vnv_confine_(&{guard}, {member}, ({number}){name}, sizeof *{name})"
         return f"__extension__({{ __auto_type {name} = (", f"); {check}; {name}; }})"
 
     # ---- Through getters and setters
 
-    def _accessor_reach(self) -> int | None:
+    def _steps_covered_by_accessors(self) -> int | None:
         """How many steps a getter covers, if the remaining ones pick from a small struct."""
         place = self._place
         steps = place.steps
-        reached = 0
+        covered = 0
         if place.handle:
             if not steps:
                 return None
-            reached = 1
-            while reached < len(steps) and isinstance(steps[reached], Index):
-                reached += 1
-        if reached == len(steps):
-            return reached
-        last = steps[reached - 1] if reached else place.element[-1]
-        record = last.array.target if isinstance(last, Index) else last.type
-        is_small = record is not None and record.size <= _SMALL_STRUCT
-        only_members = not any(isinstance(step, Index) for step in steps[reached:])
-        return reached if is_small and only_members else None
+            covered = 1
+            while covered < len(steps) and isinstance(steps[covered], Index):
+                covered += 1
+        if covered == len(steps):
+            return covered
+        last = steps[covered - 1] if covered else place.element[-1]
+        compound = last.array.target if isinstance(last, Index) else last.type
+        is_small = compound is not None and compound.size <= _SMALL_STRUCT
+        only_members = not any(isinstance(step, Index) for step in steps[covered:])
+        return covered if is_small and only_members else None
 
-    def _arguments(self, reached: int, *, held: bool, is_disturbed: bool = False) -> Code:
+    def _arguments(self, covered: int, *, held: bool, may_change: bool = False) -> Code:
         """With `held`, they can be used twice."""
         place = self._place
-        is_disturbed = is_disturbed or (held and any(map(has_effects, place.operands)))
+        may_change = may_change or (held and any(map(has_side_effects, place.operands)))
         code: Code = []
         if place.handle:
-            code = self._hold_handle(is_disturbed) if held else [quote(place.handle)]
-        for index in (*place.element, *place.steps[:reached]):
+            code = self._hold_handle(may_change) if held else [quote(place.handle)]
+        for index in (*place.element, *place.steps[:covered]):
             if isinstance(index, Index):
-                position = self._sum(index)
-                if held and (is_disturbed or not all(is_repeatable(t) for _, t in index.terms)):
+                position = self._index_value(index)
+                if held and (may_change or not all(is_repeatable(t) for _, t in index.terms)):
                     position = [self._hold(self._index_type, "index", position)]
                 code += [", ", *position] if code else position
         return code
 
-    def _call(self, verb: str, arguments: Code) -> Code:
+    def _accessor_call(self, verb: str, arguments: Code) -> Code:
         place = self._place
         member = f"_{path_of(place.steps[:1])}" if place.handle else ""
         return [f"{place.name}_{verb}{member}(", *arguments, ")"]
@@ -139,40 +139,44 @@ class Access:
     def _set(self, operation: Node, operand: Node | None) -> Code:
         count = len(self._place.steps)
         if operand and operation.operator == "=":
-            return self._call("set", [*self._arguments(count, held=False), ", ", quote(operand)])
-        is_disturbed = bool(operand and has_effects(operand))
-        arguments = self._arguments(count, held=True, is_disturbed=is_disturbed)
+            return self._accessor_call(
+                "set", [*self._arguments(count, held=False), ", ", quote(operand)]
+            )
+        may_change = bool(operand and has_side_effects(operand))
+        arguments = self._arguments(count, held=True, may_change=may_change)
         change: Code = ["1"]
         if operand:
             # A call on the right may itself change the target, so it goes before the read.
-            change = [self._hold_operand(operation, operand)] if is_disturbed else grouped(operand)
-        old = self._promoted(self._call("get", arguments))
-        code = self._call("set", [*arguments, ", ", *self._combined(old, operation, change)])
+            change = [self._hold_operand(operation, operand)] if may_change else grouped(operand)
+        old = self._promoted(self._accessor_call("get", arguments))
+        code = self._accessor_call(
+            "set", [*arguments, ", ", *self._new_value(old, operation, change)]
+        )
         return self._block(code) if self._prelude else code
 
     def _set_for_value(self, operation: Node, operand: Node | None) -> Code:
         place = self._place
-        is_disturbed = bool(operand and has_effects(operand))
-        arguments = self._arguments(len(place.steps), held=True, is_disturbed=is_disturbed)
-        getter = self._call("get", arguments)
+        may_change = bool(operand and has_side_effects(operand))
+        arguments = self._arguments(len(place.steps), held=True, may_change=may_change)
+        getter = self._accessor_call("get", arguments)
         value_type = self._value_type()
         if operand and operation.operator == "=":
             stored: Code = [quote(operand)]
         else:
             change: Code = [self._hold_operand(operation, operand)] if operand else ["1"]
-            stored = self._combined(self._promoted(getter), operation, change)
+            stored = self._new_value(self._promoted(getter), operation, change)
         if operation.operator.startswith("post"):
             result: Code = [self._hold(value_type, "old", getter)]
-            stored = self._combined(self._promoted(result), operation, ["1"])
+            stored = self._new_value(self._promoted(result), operation, ["1"])
         elif place.bit_width:
             result = getter
         else:
             result = stored = [self._hold(value_type, "value", stored)]
-        self._prelude += [*self._call("set", [*arguments, ", ", *stored]), "; "]
+        self._prelude += [*self._accessor_call("set", [*arguments, ", ", *stored]), "; "]
         postfix = operation.operator[4:] if operation.operator.startswith("post") else ""
         return self._block(self._promoted(result, postfix))
 
-    def _combined(self, old: Code, operation: Node, change: Code) -> Code:
+    def _new_value(self, old: Code, operation: Node, change: Code) -> Code:
         operator = STEPS.get(operation.operator) or operation.operator[:-1]
         code = [*old, f" {operator} ", *change]
         field = self._place.type
@@ -190,16 +194,16 @@ class Access:
 
     # ---- Through a short pin
 
-    def _locate(self, *, is_disturbed: bool = False) -> tuple[Code, Indices]:
+    def _owner_and_indices(self, *, may_change: bool = False) -> tuple[Code, Indices]:
         """The first argument of the pin, and the checked value of each index of the path."""
         place = self._place
         checked: Indices = {}
         if place.handle:
-            owner = self._hold_handle(is_disturbed or any(map(has_effects, place.operands)))
+            owner = self._hold_handle(may_change or any(map(has_side_effects, place.operands)))
         else:
             flat = [f"{place.name}_flat_(", *self._arguments(0, held=False), ")"]
             owner = [
-                self._hold(self._dialect.type_name("uint32_t", "__auto_type"), "element", flat)
+                self._hold(self._spelling.type_name("uint32_t", "__auto_type"), "element", flat)
             ]
         for number, step in enumerate(place.steps):
             if isinstance(step, Index):
@@ -216,7 +220,13 @@ class Access:
         else:
             array = self._layout.member(place.steps[:number])
             length = [f"sizeof {array} / sizeof *{array}"]
-        check = [f"{place.name}_index_(", *self._sum(index), ", ", *length, " + 1" * may_be_end]
+        check = [
+            f"{place.name}_index_(",
+            *self._index_value(index),
+            ", ",
+            *length,
+            " + 1" * may_be_end,
+        ]
         return self._hold(self._index_type, "index", [*check, ")"])
 
     def _pinned(
@@ -230,8 +240,8 @@ class Access:
         place = self._place
         owner, checked = located
         if not guard:
-            guard = self._dialect.new_name("pin")
-            self._prelude.append(self._dialect.guard(guard))
+            guard = self._spelling.new_name("pin")
+            self._prelude.append(self._spelling.guard(guard))
         if lent is None:
             steps = place.steps[:-1] if place.bit_width else place.steps  # it has no offset
             lent = [f"{self._layout.offset(steps, checked)}, {self._layout.size(steps)}"]
@@ -244,17 +254,17 @@ class Access:
         return ["__extension__({ ", *self._prelude, *value, "; })"]
 
     def _hold(self, type_name: str, role: str, value: Code) -> str:
-        name = self._dialect.new_name(role)
+        name = self._spelling.new_name(role)
         self._prelude += [f"{type_name} {name} = ", *value, "; "]
         return name
 
-    def _hold_handle(self, is_disturbed: bool) -> Code:
+    def _hold_handle(self, may_change: bool) -> Code:
         handle = self._place.handle
         if handle:
             self._handle = [quote(handle)]
-            if is_disturbed or not is_repeatable(handle):
+            if may_change or not is_repeatable(handle):
                 name = self._place.name
-                type_name = self._dialect.type_name(f"{name}_handle", f"struct {name}_ref_ *")
+                type_name = self._spelling.type_name(f"{name}_handle", f"struct {name}_ref_ *")
                 self._handle = [self._hold(type_name, "handle", self._handle)]
         return self._handle
 
@@ -266,25 +276,25 @@ class Access:
     def _value_type(self) -> str:
         place = self._place
         if not place.steps:
-            return self._layout.record
-        spelling = place.type.spelling
-        if _PLAINLY_NAMED.fullmatch(spelling) and not self._dialect.is_hidden(spelling):
-            return spelling
+            return self._layout.value_type
+        written = place.type.spelling
+        if _PLAINLY_NAMED.fullmatch(written) and not self._spelling.is_hidden(written):
+            return written
         if place.type.category is Category.BOOL:
             return "_Bool"
         return f"__typeof__({'+' * bool(place.bit_width)}{self._layout.member(place.steps)})"
 
     @property
     def _index_type(self) -> str:
-        return self._dialect.size_type if self._place.handle else "vnv_position_"
+        return self._spelling.size_type if self._place.handle else "vnv_position_"
 
-    def _sum(self, index: Index) -> Code:
+    def _index_value(self, index: Index) -> Code:
         """An index that is negative or too wide must stay out of range."""
         terms = index.terms
         if not terms:
             return ["0"]
         narrow = self._index_type
-        room = max(self._dialect.pointer_size, 0 if self._place.handle else 4)
+        room = max(self._spelling.pointer_size, 0 if self._place.handle else 4)
         widest = max((term.type for _, term in terms), key=lambda type_: type_.size)
         is_wide = widest.size > room
         sign, first = terms[0]
@@ -297,7 +307,7 @@ class Access:
             code += [f"({widest.canonical if is_wide else narrow})", *grouped(term)]
         if not is_wide:
             return code
-        name = self._dialect.new_name("wide")
+        name = self._spelling.new_name("wide")
         fitted = f"{name} == ({widest.canonical})({narrow}){name} ? ({narrow}){name} : ({narrow})-1"
         return [f"__extension__({{ {widest.canonical} {name} = ", *code, f"; {fitted}; }})"]
 

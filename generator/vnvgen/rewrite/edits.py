@@ -1,4 +1,4 @@
-"""Replacements that nest: one may quote stretches of the source, which hold further ones."""
+"""Replacements that nest: one may quote spans of the source, which hold further ones."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..cparse.tree import Node
 class Quote(NamedTuple):
     start: int
     end: int
-    is_wrapped: bool = False  # it stands inside the edit of this very stretch
+    is_wrapped: bool = False  # it stands inside the edit of this very span
 
 
 Part = str | Quote
@@ -40,7 +40,7 @@ class Edits:
     def moved(
         self, within: Quote, text: bytes, starts: dict[int, int], ends: dict[int, int]
     ) -> Edits | None:
-        """The edits of a stretch, for another text; None if one has no place there."""
+        """The edits of a span, for another text; None if one has no place there."""
 
         def move(part: Part) -> Part:
             if isinstance(part, str):
@@ -72,7 +72,7 @@ class Edits:
         return found
 
     def apply(self, within: Quote, marker: Callable[[int], bytes] | None = None) -> bytes:
-        """With `marker`, each quoted stretch stays on its own line of the user's file."""
+        """With `marker`, each quoted span stays on its own line of the user's file."""
         text = self._text
         done: list[bytes] = []
         pending: list[Part | bytes] = [within]

@@ -15,7 +15,7 @@ from ..cparse.unit import Unit
 from . import buffers
 from .buffers import Claim, Size
 from .footprints import Footprints
-from .trail import Route, Trail, Trails, takes_one_item
+from .pointer_flow import ParameterUsage, PointerFlow, PointerFlows, takes_one_item
 
 
 class Check(NamedTuple):
@@ -29,20 +29,20 @@ class Check(NamedTuple):
 
 class Verdict(NamedTuple):
     leaves: bool = False
-    told: Size | None = None  # to be checked where the element is lent
+    stated: Size | None = None  # to be checked where the element is lent
     checks: tuple[Check, ...] = ()
     unseen: Node | None = None  # where the address goes out of sight, if that deserves a warning
 
 
 class Elements:
-    def __init__(self, unit: Unit, trails: Trails, footprints: Footprints) -> None:
+    def __init__(self, unit: Unit, flows: PointerFlows, footprints: Footprints) -> None:
         self._unit = unit
-        self._trails = trails
+        self._flows = flows
         self._footprints = footprints
 
     def judge(self, call: Node, argument: Node, element: Type) -> Verdict:
-        trail = self._trails.of(call, argument)
-        if self._leaves(call, argument, trail, element):
+        flow = self._flows.of(call, argument)
+        if self._leaves(call, argument, flow, element):
             return Verdict(leaves=True)
         footprint = self._footprints.of(call, argument)
         if footprint and (constant := footprint.constant) is not None:
@@ -51,57 +51,59 @@ class Elements:
             if footprint.factors and footprint.claim is not Claim.IF_VALID:
                 return Verdict(leaves=True)
 
-        told, unseen, checks = None, [], []
-        if not self._trails.parameter(call, argument):
-            told = self._told(call, argument)
-            if self._is_doubtful(call, argument, element):
+        stated, unseen, checks = None, [], []
+        if not self._flows.parameter(call, argument):
+            stated = self._stated_size(call, argument)
+            if self._deserves_warning(call, argument, element):
                 unseen.append(argument)
-        for route in trail.routes:
-            unseen += self._out_of_sight(route, element)
-            needed = self._checks(route, element)
-            if needed and route.is_mixed:
-                unseen.append(route.parameter)
+        for usage in flow.usages:
+            unseen += self._out_of_sight(usage, element)
+            needed = self._checks(usage, element)
+            if needed and usage.is_mixed:
+                unseen.append(usage.parameter)
             else:
                 checks += needed
         # A callee finds its element by its pointer, so it would take the end of one for the next.
-        if ends := [each for route in trail.routes for each in self._possible_ends(route)]:
-            return Verdict(told=told, unseen=ends[0])
-        return Verdict(told=told, checks=tuple(checks), unseen=next(iter(unseen), None))
+        if ends := [each for usage in flow.usages for each in self._possible_ends(usage)]:
+            return Verdict(stated=stated, unseen=ends[0])
+        return Verdict(stated=stated, checks=tuple(checks), unseen=next(iter(unseen), None))
 
-    def _out_of_sight(self, route: Route, element: Type) -> list[Node]:
+    def _out_of_sight(self, usage: ParameterUsage, element: Type) -> list[Node]:
         """Only the places that deserve a warning. One struct may be put away as what it is."""
-        found = [each for call, each in route.exits if self._is_doubtful(call, each, element)]
+        found = [
+            each for call, each in usage.unseen_calls if self._deserves_warning(call, each, element)
+        ]
         if is_scalar(element):
-            found += route.lost + [argument for _, argument in route.returned]
-            return [*found, route.parameter] if route.has_escaping_part else found
+            found += usage.lost + [argument for _, argument in usage.returned]
+            return [*found, usage.parameter] if usage.takes_member_address else found
         usual = (element.canonical, "void")
-        found += [n for n in route.lost if (n.type.target or element).canonical not in usual]
-        return found + [each for call, each in route.returned if self._trails.of(call, each).stride]
+        found += [n for n in usage.lost if (n.type.target or element).canonical not in usual]
+        return found + [each for call, each in usage.returned if self._flows.of(call, each).stride]
 
-    def _possible_ends(self, route: Route) -> list[Node]:
+    def _possible_ends(self, usage: ParameterUsage) -> list[Node]:
         """Moved pointers that go to a function which may use them to go either way."""
         return [
             argument
-            for call, argument in route.inner_calls
-            if route.may_have_moved(argument) and not self._footprints.of(call, argument)
+            for call, argument in usage.seen_calls
+            if usage.may_have_moved(argument) and not self._footprints.of(call, argument)
         ]
 
-    def _leaves(self, call: Node, argument: Node, trail: Trail, element: Type) -> bool:
-        if max(trail.stride, trail.compared, trail.widest - 1) >= element.size:
+    def _leaves(self, call: Node, argument: Node, flow: PointerFlow, element: Type) -> bool:
+        if max(flow.stride, flow.compared, flow.widest - 1) >= element.size:
             return True
-        passings = list(trail.exits)
+        passings = list(flow.unseen_calls)
         if callee_of(call) in self._unit.functions:
             size = buffers.size_of_buffer(self._unit, call, argument)
-            told = buffers.constants(buffers.lengths(self._unit, call, argument)) or [0]
-            goes_on = trail.stride or any(self._told(*passing) for passing in passings)
-            if goes_on and max(*told, (size and size.constant) or 0) > element.size:
+            stated = buffers.constants(buffers.possible_lengths(self._unit, call, argument)) or [0]
+            goes_on = flow.stride or any(self._stated_size(*passing) for passing in passings)
+            if goes_on and max(*stated, (size and size.constant) or 0) > element.size:
                 return True
         else:
             passings.append((call, argument))
         return any(self._asks_too_much(*passing, element) for passing in passings)
 
     def _asks_too_much(self, call: Node, argument: Node, element: Type) -> bool:
-        size = self._told(call, argument)
+        size = self._stated_size(call, argument)
         if size:
             return (size.constant or 0) > element.size
         callee = callee_of(call)
@@ -110,14 +112,14 @@ class Elements:
         )
         return is_of_library and buffers.library_name(call).startswith("str") and element.size == 1
 
-    def _told(self, call: Node, argument: Node) -> Size | None:
+    def _stated_size(self, call: Node, argument: Node) -> Size | None:
         size = buffers.size_of_buffer(self._unit, call, argument)
         return size or buffers.count_of_items(call, argument)
 
-    def _is_doubtful(self, call: Node, argument: Node, element: Type) -> bool:
+    def _deserves_warning(self, call: Node, argument: Node, element: Type) -> bool:
         """Of a callee that is not seen. A pointer to a struct is taken to mean one struct, unless
         there may be a count, or it has become a pointer to bytes or words."""
-        size = self._told(call, argument)
+        size = self._stated_size(call, argument)
         is_known = size and (
             size.claim is not Claim.GUESS or buffers.is_generated(self._unit, call)
         )
@@ -135,23 +137,23 @@ class Elements:
             return not is_known and buffers.may_be_counted(call, size.factors[0])
         return buffers.may_be_counted(call, argument)
 
-    def _checks(self, route: Route, element: Type) -> list[Check]:
+    def _checks(self, usage: ParameterUsage, element: Type) -> list[Check]:
         """None are needed where the pointer stays put and keeps its type."""
-        parameter = route.parameter
+        parameter = usage.parameter
         checks = [
             Check(parameter, pointer, None)
-            for pointer in route.dereferenced
-            if route.stride or (pointer.type.target or element).canonical != element.canonical
+            for pointer in usage.dereferenced
+            if usage.stride or (pointer.type.target or element).canonical != element.canonical
         ]
-        for call, argument in route.exits:
-            size = self._told(call, argument)
+        for call, argument in usage.unseen_calls:
+            size = self._stated_size(call, argument)
             is_settled = size and size.constant is not None and self._unit.has_exact_layout
-            if route.may_have_moved(argument) or (size and not is_settled):
+            if usage.may_have_moved(argument) or (size and not is_settled):
                 checks.append(Check(parameter, argument, size or Size(Claim.AT_MOST)))
-        for call, argument in route.inner_calls:
-            if route.may_have_moved(argument) and (size := self._footprints.of(call, argument)):
+        for call, argument in usage.seen_calls:
+            if usage.may_have_moved(argument) and (size := self._footprints.of(call, argument)):
                 checks.append(Check(parameter, argument, size, is_passed_on=True))
-        for call, argument in route.parts:
+        for call, argument in usage.member_calls:
             size = self._footprints.of(call, argument)
             if size and size.constant is None and size.claim is not Claim.IF_VALID:
                 checks.append(Check(parameter, argument, size))
@@ -159,4 +161,4 @@ class Elements:
 
 
 def is_scalar(element: Type) -> bool:
-    return element.category is not Category.RECORD
+    return element.category is not Category.COMPOUND

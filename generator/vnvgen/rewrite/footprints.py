@@ -15,8 +15,8 @@ from ..cparse.tree import Kind, Node
 from ..cparse.types import Category, Storage
 from ..cparse.unit import Unit
 from .buffers import Claim, Size, constants, pointee_size, size_of_buffer, stride_of
+from .pointer_flow import PointerFlows, parameters_of
 from .syntax import address_taken, function_of, is_dereference, update_of
-from .trail import Trails, parameters_of
 
 _NOTHING = Size(Claim.AT_MOST)
 _TESTS = ("==", "!=", "!", "&&", "||")
@@ -24,9 +24,9 @@ _DEEPEST = 32  # calls and copies, one inside the other
 
 
 class Footprints:
-    def __init__(self, unit: Unit, trails: Trails) -> None:
+    def __init__(self, unit: Unit, flows: PointerFlows) -> None:
         self._unit = unit
-        self._trails = trails
+        self._flows = flows
         # For parameters and local variables. The factors are parameters of the same function.
         self._known: dict[Node, Size | None] = {}
         self._depth = 0
@@ -36,7 +36,7 @@ class Footprints:
         if callee_of(call) not in self._unit.functions:
             size = size_of_buffer(self._unit, call, argument)
             return size if size and size.claim is not Claim.GUESS else None
-        parameter = self._trails.parameter(call, argument)
+        parameter = self._flows.parameter(call, argument)
         size = self._of_variable(parameter) if parameter else None
         if not (parameter and size):
             return None
@@ -50,7 +50,7 @@ class Footprints:
         if variable not in self._known and is_possible and variable.type.is_address:
             self._known[variable] = None  # the answer for a recursive call
             self._depth += 1
-            uses = (use for use in self._trails.uses_of(variable) if use.is_evaluated)
+            uses = (use for use in self._flows.uses_of(variable) if use.is_evaluated)
             self._known[variable] = _largest([self._of_use(use) for use in uses])
             self._depth -= 1
         return self._known.get(variable)
@@ -80,7 +80,7 @@ class Footprints:
         factors, is_tested = [], size.claim is Claim.IF_VALID
         for factor in size.factors:
             parameter = _parameter_named(factor.bare())
-            uses = [outermost(use) for use in self._trails.uses_of(parameter)] if parameter else []
+            uses = [outermost(use) for use in self._flows.uses_of(parameter)] if parameter else []
             if not parameter or any(update_of(use) or address_taken(use) for use in uses):
                 return None
             factors.append(parameter)

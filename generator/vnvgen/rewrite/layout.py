@@ -3,35 +3,35 @@
 from __future__ import annotations
 
 from ..cparse.types import Declaration, Type
-from .dialect import Dialect
 from .edits import Code
 from .places import Index, Place, Step
+from .spelling import Spelling
 
 Indices = dict[int, str]  # the checked value of each index, by its position in the path
 
 
 class Layout:
-    def __init__(self, place: Place, dialect: Dialect) -> None:
+    def __init__(self, place: Place, spelling: Spelling) -> None:
         self._place = place
-        self._dialect = dialect
-        self.record = f"{place.name}_value_"
-        self.rest = f"({dialect.size_type})-1"  # as a size: up to the end of the object
+        self._spelling = spelling
+        self.value_type = f"{place.name}_value_"
+        self.rest = f"({spelling.size_type})-1"  # as a size: up to the end of the object
 
     def member(self, steps: list[Step]) -> str:
-        return self._dialect.member(self.record, path_of(steps))
+        return self._spelling.member(self.value_type, path_of(steps))
 
     def offset(self, steps: list[Step], indices: Indices | None = None) -> str:
-        return self._dialect.offset(self.record, path_of(steps, indices))
+        return self._spelling.offset(self.value_type, path_of(steps, indices))
 
     def size(self, steps: list[Step]) -> str:
         if steps:
             last = steps[-1]
             is_flexible = isinstance(last, Declaration) and _is_flexible(last.type)
             return self.rest if is_flexible else f"sizeof {self.member(steps)}"
-        if tail := self._tail:
+        if flexible := self._flexible_member:
             is_copy = not (self._place.steps or self._place.is_pointer)
-            return self.offset([tail]) if is_copy else self.rest
-        return f"sizeof({self.record})"
+            return self.offset([flexible]) if is_copy else self.rest
+        return f"sizeof({self.value_type})"
 
     def left_in(self, member: list[Step], indices: Indices) -> str:
         """The bytes from the place to the end of a member that it lies in."""
@@ -40,17 +40,17 @@ class Layout:
         return size if len(member) == len(steps) else f"({size} - ({skipped}))"
 
     def object_size(self, handle: Code) -> Code:
-        tail = self._tail
-        if tail is None:
-            return [f"sizeof({self.record})"]
+        flexible = self._flexible_member
+        if flexible is None:
+            return [f"sizeof({self.value_type})"]
         length: Code = [f"{self._place.name}_length(", *handle, ")"]
-        return [f"{self.offset([tail])} + sizeof *{self.member([tail])} * ", *length]
+        return [f"{self.offset([flexible])} + sizeof *{self.member([flexible])} * ", *length]
 
     @property
-    def _tail(self) -> Declaration | None:
+    def _flexible_member(self) -> Declaration | None:
         """The object's flexible array member."""
-        record = self._place.handle.type.target if self._place.handle else None
-        last = record.fields[-1] if record and record.fields else None
+        compound = self._place.handle.type.target if self._place.handle else None
+        last = compound.fields[-1] if compound and compound.fields else None
         return last if last and _is_flexible(last.type) else None
 
 

@@ -59,10 +59,10 @@ def listing(unit: Unit, edits: Edits, source: bytes) -> bytes | None:
 
 
 def _tokens(text: bytes, start: int, end: int, line: int) -> list[_Token]:
-    stretch = text[start:end].decode("latin-1")  # one character a byte
+    decoded = text[start:end].decode("latin-1")  # one character a byte
     tokens, position = [], 0
-    for match in TOKEN.finditer(stretch, 3 * stretch.startswith("\xef\xbb\xbf")):
-        line += stretch.count("\n", position, match.start())
+    for match in TOKEN.finditer(decoded, 3 * decoded.startswith("\xef\xbb\xbf")):
+        line += decoded.count("\n", position, match.start())
         position = match.start()
         if not match[0].startswith(("/*", "//")):
             tokens.append(_Token(match[0], start + position, start + match.end(), line))

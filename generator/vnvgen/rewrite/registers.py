@@ -31,7 +31,7 @@ def keep_registers(unit: Unit, edits: Edits) -> Iterator[Refusal]:
     """Comes after all other edits."""
     for root in unit.roots:
         if b"register" in root.text and (variables := _bound_variables(unit, root)):
-            for node, live in list(_disturbing(root, variables, edits)):
+            for node, live in list(_expressions_to_wrap(root, variables, edits)):
                 if fixed := [variable for variable in live if variable.type.is_const]:
                     yield Refusal(
                         node,
@@ -63,7 +63,7 @@ def _declarator(unit: Unit, variable: Node) -> bytes:
     return re.split(rb"[=,;]", unit.text[start : variable.parent.end], maxsplit=1)[0]
 
 
-def _disturbing(
+def _expressions_to_wrap(
     root: Node, variables: list[Node], edits: Edits
 ) -> Iterator[tuple[Node, list[Node]]]:
     """The largest expressions with an edit that can go into a block, and what is live there."""

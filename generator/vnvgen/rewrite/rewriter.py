@@ -16,12 +16,12 @@ from ..cparse.unit import Unit
 from ..diagnostics import Diagnostic, UserError, is_allowed
 from .addresses import Loan
 from .body import Body
+from .callee_checks import add_checks
 from .callees import Callees
-from .checks import add_checks
 from .code import Access
 from .edits import Code, Edits, Quote, quote
 from .elements import Check
-from .lent import LentRange
+from .lent_range import LentRange
 from .places import Place, place_at
 from .registers import keep_registers
 from .syntax import CHOICES, COMPLEX_PARTS, Refusal, gives_bit_field, update_of
@@ -85,7 +85,7 @@ class _Rewriter:
         return self._bodies[root]
 
     def _rewrite_declaration(self, root: Node) -> None:
-        origins = self._origins(root)
+        origins = self._starts_of_accesses(root)
         if not origins:
             return
         body = self._body(root)
@@ -98,7 +98,7 @@ class _Rewriter:
             try:
                 self._require_accessors(origin, name)
                 if may_be_unevaluated and not origin.is_evaluated:
-                    self._keep_type(origin, name)
+                    self._rewrite_unevaluated(origin, name)
                 else:
                     self._require_run_time(root, origin)
                     self._rewrite_access(body, origin, name)
@@ -106,7 +106,7 @@ class _Rewriter:
             except Refusal as refusal:
                 self._report(refusal)
 
-    def _origins(self, root: Node) -> list[tuple[Node, str]]:
+    def _starts_of_accesses(self, root: Node) -> list[tuple[Node, str]]:
         """Each `handle->member`, `*handle` and name of an array, with its object or array."""
         arrays = self._unit.arrays
         text = root.text
@@ -142,7 +142,7 @@ class _Rewriter:
         if base.kind == Kind.CAST and is_null(base):
             raise Refusal(origin, "this handle is NULL", "for a member's offset, use offsetof()")
 
-    def _keep_type(self, origin: Node, name: str) -> None:
+    def _rewrite_unevaluated(self, origin: Node, name: str) -> None:
         """The function that this calls has no definition, so it cannot run by mistake."""
         if origin.kind == Kind.NAME:
             code = f"(*({name}_shape_ *)vnv_type_only_(0))"
@@ -161,7 +161,7 @@ class _Rewriter:
             self._edits.replace(user.start, user.end, ["(", quote(origin.children[0]), ")"])
             return
         place = place_at(origin, name)
-        access = Access(place, body.dialect)
+        access = Access(place, body.spelling)
         if place.is_pointer or _is_used_in_place(place):
             self._lend(body, place, access)
             return
@@ -181,34 +181,34 @@ class _Rewriter:
         for check in loan.checks:
             self._checks[check.parameter.parent][check] = None
         guard = body.guard(loan.scope)
-        told: Code = []
+        stated: Code = []
         if loan.size:
-            told = (
+            stated = (
                 body.call(loan.sized_call).size(loan.size)
                 if loan.calls
                 else [f"{loan.size.least}U"]
             )
         early, code = access.in_place(
-            guard, LentRange(place, loan, told, body.dialect, self._edits)
+            guard, LentRange(place, loan, stated, body.spelling, self._edits)
         )
         self._edits.replace(place.node.start, place.node.end, code)
         for call, argument in loan.calls:
             body.call(call).add(argument, early)
             early = []
         if loan.is_assigned:
-            self._assign_last(body, loan.scope)
+            self._evaluate_value_first(body, loan.scope)
         if node := loan.dereference:
-            before, after = access.confinement(guard, loan)
+            before, after = access.bounds_check(guard, loan)
             if node.kind == Kind.MEMBER:
                 self._edits.wrap(node.children[0], before, after)
             else:
                 self._edits.wrap(node, f"(*{before}&", f"{after})")
 
-    def _assign_last(self, body: Body, assignment: Node) -> None:
+    def _evaluate_value_first(self, body: Body, assignment: Node) -> None:
         """A call on the right runs before the target is pinned, as it may recurse."""
         target, value = assignment.children
         if any(node.kind == Kind.CALL for node in value.walk()):
-            name = body.dialect.new_name("value")
+            name = body.spelling.new_name("value")
             hold = f"__extension__({{ __auto_type {name} = {'+' * gives_bit_field(value)}("
             store: Code = [quote(target), f" {assignment.operator} {name}); }})"]
             code = [hold, quote(value), f"); {'+' * gives_bit_field(assignment)}(", *store]

@@ -10,7 +10,7 @@ ORDERINGS = ("<", ">", "<=", ">=")
 CHOICES = (Kind.GENERIC, Kind.CHOOSE)
 COMPLEX_PARTS = ("__real", "__imag")
 _TESTS = frozenset((*ORDERINGS, "==", "!=", "&&", "||", "!", "%"))
-_HAS_EFFECTS = (Kind.CALL, Kind.COMPOUND_ASSIGNMENT, Kind.STATEMENT_EXPRESSION, Kind.OPAQUE)
+_HAS_SIDE_EFFECTS = (Kind.CALL, Kind.COMPOUND_ASSIGNMENT, Kind.STATEMENT_EXPRESSION, Kind.OPAQUE)
 
 
 class Refusal(Exception):
@@ -56,10 +56,10 @@ def function_of(node: Node) -> Node:
     return node
 
 
-def has_effects(node: Node) -> bool:
+def has_side_effects(node: Node) -> bool:
     for part in node.walk():
         kind = part.kind
-        if kind in _HAS_EFFECTS:
+        if kind in _HAS_SIDE_EFFECTS:
             return True
         if (kind == Kind.BINARY or kind == Kind.UNARY) and (
             part.operator == "=" or part.operator in STEPS

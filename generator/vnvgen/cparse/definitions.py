@@ -28,25 +28,25 @@ def definitions(unit: Unit) -> Iterator[Definition]:
     # An old-style definition declares its parameters after its head: the latest head of that form.
     old_style = 0
     found: tuple[bytes, int, int] | None = None
-    for mark, offset, depth in punctuation(text, 0, len(text)):
+    for token, offset, depth in punctuation(text, 0, len(text)):
         if depth > 0:
             continue
-        if mark == b";":
+        if token == b";":
             if re.search(rb"\)\s*(?!_)\w", text[start:offset]):
                 old_style = start
             start, is_initialised = offset + 1, False
-        elif mark == b"=":
+        elif token == b"=":
             is_initialised = True
-        elif mark == b"{" and not is_initialised:
+        elif token == b"{" and not is_initialised:
             is_old_style = previous == b";" and not any(words(text, start, offset))
             head = old_style if is_old_style else start
             name = _function_name(text, head, offset) if unit.is_users(offset) else b""
             found = (name, head, offset) if name or previous == b")" else None
-        elif mark == b"}" and found:
+        elif token == b"}" and found:
             if found[0]:
                 yield Definition(*found, offset + 1)
             start, found = offset + 1, None
-        previous = mark
+        previous = token
 
 
 def _function_name(text: bytes, start: int, end: int) -> bytes:
@@ -55,7 +55,7 @@ def _function_name(text: bytes, start: int, end: int) -> bytes:
         after = offset + len(word)
         is_called = _PARAMETERS.match(text, after)
         if is_called and not _TAKES_OPERAND.fullmatch(word) and word not in _TAGS:
-            outer = [mark for mark, _, _ in punctuation(text, start, offset)]
+            outer = [token for token, _, _ in punctuation(text, start, offset)]
             is_in_operand = outer.count(b"(") > outer.count(b")") and b"*" not in text[start:offset]
             if not is_in_operand and outer.count(b"[") == outer.count(b"]"):
                 return word

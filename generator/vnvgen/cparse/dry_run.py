@@ -17,7 +17,7 @@ def steps_reading(source: str, printed: bytes) -> list[list[str]]:
         for line in os.fsdecode(printed).splitlines()
         if line.startswith(" ")
     ]
-    return [step for step in steps if source in _without_labels(step)]
+    return [step for step in steps if source in _without_unread_files(step)]
 
 
 def value_in(steps: list[list[str]], *names: str) -> str | None:
@@ -25,7 +25,7 @@ def value_in(steps: list[list[str]], *names: str) -> str | None:
     return next((s[at + 1] for s in steps for at, w in enumerate(s[:-1]) if w in names), None)
 
 
-def _without_labels(step: list[str]) -> list[str]:
+def _without_unread_files(step: list[str]) -> list[str]:
     """Leaves out the names of files that the step does not read."""
-    labels = ("-dumpbase", "-main-file-name", "-o")
-    return [word for before, word in pairwise(step) if before not in labels]
+    only_names = ("-dumpbase", "-main-file-name", "-o")
+    return [word for before, word in pairwise(step) if before not in only_names]

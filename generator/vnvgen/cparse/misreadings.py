@@ -11,7 +11,7 @@ from . import clang
 from .tree import Kind
 
 
-def reaches_user(
+def affects_users_code(
     text: bytes, top_level: list[clang.Cursor], is_users: Callable[[int], bool], at: Iterable[int]
 ) -> bool:
     """`at` are offsets. One in a system header counts only if the user names what is declared

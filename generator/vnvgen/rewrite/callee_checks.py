@@ -13,9 +13,9 @@ from __future__ import annotations
 
 from ..cparse.tree import Kind, Node
 from .body import Body
-from .dialect import SIZE_TYPE
 from .edits import Code, Edits
 from .elements import Check
+from .spelling import SIZE_TYPE
 
 # A library's inline functions often come before any header of ours.
 _PROTOTYPES = (
@@ -30,7 +30,7 @@ def add_checks(body: Body, checks: list[Check], edits: Edits, *, is_declared: bo
     bounds: dict[Node, tuple[str, str]] = {}
     for parameter, pointer, size, is_passed_on in checks:
         if parameter not in bounds:
-            element, length = body.dialect.new_name("element"), body.dialect.new_name("size")
+            element, length = body.spelling.new_name("element"), body.spelling.new_name("size")
             bounds[parameter] = element, length
             opening += f"{SIZE_TYPE} {length} = 0; const void *const {element} = "
             opening += f"vnv_element_around_((const volatile void *){parameter.name}, &{length}); "
@@ -38,13 +38,13 @@ def add_checks(body: Body, checks: list[Check], edits: Edits, *, is_declared: bo
         test = f"if ({element}) vnv_stay_in_element_({element}, {length}, "
         if size:
             call = body.call(pointer.parent)
-            told: Code = call.size(size)
+            stated: Code = call.size(size)
             # Its first byte tells the callee the element, and the callee checks the rest.
             if is_passed_on and size.constant is None:
-                told = [f"{size.least}U"] if size.least else ["0 != ", *told]
-            call.check([test, call.hold(pointer), ", ", *told, "); "])
+                stated = [f"{size.least}U"] if size.least else ["0 != ", *stated]
+            call.check([test, call.hold(pointer), ", ", *stated, "); "])
         else:
-            name = body.dialect.new_name("at")
+            name = body.spelling.new_name("at")
             before = f"__extension__({{ __auto_type {name} = ("
             used = _used_through(pointer, name)
             after = f"); {test}&{used}, sizeof {used}); {name}; }})"

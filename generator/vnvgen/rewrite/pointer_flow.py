@@ -10,7 +10,7 @@ import re
 from collections import defaultdict
 from functools import cache, cached_property
 
-from ..check import argument_fates
+from ..check import argument_effects
 from ..check.syntax import AUTOMATIC, CASTS, is_null, uncast
 from ..check.syntax import callee as callee_of
 from ..cparse.context import is_discarded, outermost
@@ -40,7 +40,7 @@ _END_OF_DECLARATION = re.compile(rb"[;{}]|$")
 Passing = tuple[Node, Node]  # a call, and the argument that holds the pointer
 
 
-class Route:
+class ParameterUsage:
     """What one function does with one of its parameters.
 
     All sizes are those of what the pointer points to at that place, or 0 if there is none.
@@ -52,14 +52,16 @@ class Route:
         self.stride = 0  # the widest by which it is moved or indexed
         self.compared = 0  # the widest at which it is subtracted from or ordered against another
         self.dereferenced: list[Node] = []  # the operands of `*`, `[]` and `->`
-        self.exits: list[Passing] = []  # to code that is not seen
-        self.inner_calls: list[Passing] = []  # to functions of this unit
+        self.unseen_calls: list[Passing] = []  # to code that is not seen
+        self.seen_calls: list[Passing] = []  # to functions of this unit
         self.is_recast = False  # to another type that is not bytes
         self.returned: list[Passing] = []  # calls that may give it back as another type
-        self.parts: list[
+        self.member_calls: list[
             Passing
         ] = []  # calls that get the address of a member of what it points to
-        self.has_escaping_part = False  # such an address is taken, for a call or for anything else
+        self.takes_member_address = (
+            False  # such an address is taken, for a call or for anything else
+        )
         self.lost: list[Node] = []  # where it cannot be followed, as when it is put into a struct
         self.is_mixed = False  # one of these expressions may hold another pointer instead
         self.is_updated = False  # the parameter itself is assigned or moved
@@ -70,46 +72,46 @@ class Route:
         return self.stride > 0 and (self.is_updated or not is_parameter)
 
 
-class Trail:
-    """The routes of a callee, and of the functions that it passes the pointer on to."""
+class PointerFlow:
+    """The usages of a callee, and of the functions that it passes the pointer on to."""
 
-    def __init__(self, routes: list[Route]) -> None:
-        self.routes = routes
-        self.widest = max((route.widest for route in routes), default=0)
-        self.stride = max((route.stride for route in routes), default=0)
-        self.compared = max((route.compared for route in routes), default=0)
-        self.exits = [passing for route in routes for passing in route.exits]
-        self.rests_on_layout = any(route.is_recast for route in routes)
+    def __init__(self, usages: list[ParameterUsage]) -> None:
+        self.usages = usages
+        self.widest = max((usage.widest for usage in usages), default=0)
+        self.stride = max((usage.stride for usage in usages), default=0)
+        self.compared = max((usage.compared for usage in usages), default=0)
+        self.unseen_calls = [passing for usage in usages for passing in usage.unseen_calls]
+        self.rests_on_layout = any(usage.is_recast for usage in usages)
 
 
-class Trails:
+class PointerFlows:
     def __init__(self, unit: Unit) -> None:
         self._unit = unit
         self._mentions: dict[Node, dict[Declaration | None, list[Node]]] = {}
         self._callbacks: dict[str, list[Node]] = {}
-        self._is_certain = cache(self._find_certainty)
-        self._routes: dict[Node, Route] = {}
-        self._trails: dict[tuple[Node, ...], Trail] = {}
+        self._is_what_runs = cache(self._find_if_it_runs)
+        self._usages: dict[Node, ParameterUsage] = {}
+        self._flows: dict[tuple[Node, ...], PointerFlow] = {}
 
-    def of(self, call: Node, argument: Node) -> Trail:
+    def of(self, call: Node, argument: Node) -> PointerFlow:
         """Empty if the callee is defined elsewhere."""
         parameters = tuple(self._parameters(call, argument))
-        if parameters not in self._trails:
-            routes: dict[Node, Route] = {}
+        if parameters not in self._flows:
+            usages: dict[Node, ParameterUsage] = {}
             pending = list(parameters)
             while pending:
                 parameter = pending.pop()
-                if parameter not in routes:
-                    route = routes[parameter] = self._route(parameter)
-                    for passing in (*route.inner_calls, *route.exits):
+                if parameter not in usages:
+                    usage = usages[parameter] = self._usage(parameter)
+                    for passing in (*usage.seen_calls, *usage.unseen_calls):
                         pending += self._parameters(*passing)
-            self._trails[parameters] = Trail(list(routes.values()))
-        return self._trails[parameters]
+            self._flows[parameters] = PointerFlow(list(usages.values()))
+        return self._flows[parameters]
 
     def parameter(self, call: Node, argument: Node) -> Node | None:
         """None unless the function that takes this argument is seen, whole and for certain."""
         callee = callee_of(call)
-        is_seen = callee in self._unit.functions and self._is_certain(callee)
+        is_seen = callee in self._unit.functions and self._is_what_runs(callee)
         return next(iter(self._parameters(call, argument)), None) if is_seen else None
 
     def uses(self, call: Node, argument: Node) -> list[Node]:
@@ -126,7 +128,7 @@ class Trails:
                     self._mentions[function][node.declaration].append(node)
         return list(self._mentions[function][variable.declaration])
 
-    def _find_certainty(self, function: Declaration) -> bool:
+    def _find_if_it_runs(self, function: Declaration) -> bool:
         is_replaceable = os.fsencode(function.name) in self._replaceable_names
         return not (is_replaceable or self._unit.is_misread(self._unit.functions[function]))
 
@@ -142,47 +144,47 @@ class Trails:
                 names.update(words)
         return names
 
-    def _route(self, parameter: Node) -> Route:
-        if parameter in self._routes:
-            return self._routes[parameter]
-        route = self._routes[parameter] = Route(parameter)
+    def _usage(self, parameter: Node) -> ParameterUsage:
+        if parameter in self._usages:
+            return self._usages[parameter]
+        usage = self._usages[parameter] = ParameterUsage(parameter)
         carriers: dict[Node, None] = {}
         pending = self.uses_of(parameter)
-        route.is_updated = any(update_of(outermost(use)) for use in pending)
+        usage.is_updated = any(update_of(outermost(use)) for use in pending)
         while pending:
             node = outermost(pending.pop())
             if node not in carriers:
                 carriers[node] = None
                 if node.is_evaluated:
-                    _note_sizes(route, node, node.parent)
-                    pending += self._carriers(route, node, node.parent)
+                    _note_sizes(usage, node, node.parent)
+                    pending += self._next_carriers(usage, node, node.parent)
         sources = [source for node in carriers for source in _sources(node.bare(), parameter)]
         variables = {node.bare().declaration for node in carriers if node.bare().kind == Kind.NAME}
         for node in self._unit.nodes(parameter.parent):
             if node.kind == Kind.VARIABLE and node.declaration in variables and node.initialiser:
                 sources.append(node.initialiser)
-        route.is_mixed = self._unit.is_misread(parameter.parent) or not all(
+        usage.is_mixed = self._unit.is_misread(parameter.parent) or not all(
             source in carriers or is_null(source) for source in sources
         )
-        return route
+        return usage
 
-    def _carriers(self, route: Route, node: Node, parent: Node) -> list[Node]:
+    def _next_carriers(self, usage: ParameterUsage, node: Node, parent: Node) -> list[Node]:
         """The expressions that the pointer goes on to from `node`."""
         kind, is_first = parent.kind, node is parent.children[0]
         if kind == Kind.CALL and not is_first:
-            return self._passed(route, parent, node)
+            return self._passed(usage, parent, node)
         if kind == Kind.VARIABLE:
             return self.uses_of(parent)
         if parent.operator == "=" and not is_first:
             target = parent.children[0].bare()
-            route.lost += [] if _is_local(target) else [node]
+            usage.lost += [] if _is_local(target) else [node]
             return [parent, *(self.uses_of(target) if target.kind == Kind.NAME else ())]
         if is_dereference(parent):
             if kind != Kind.MEMBER and (address := address_taken(parent)):
                 return [address]
             if node.type.is_address:
-                route.dereferenced.append(node)
-                _note_part(route, parent)
+                usage.dereferenced.append(node)
+                _note_member_address(usage, parent)
             return []
         if kind == Kind.BLOCK and node is parent.children[-1]:
             return [parent.parent] if parent.parent.kind == Kind.STATEMENT_EXPRESSION else []
@@ -195,20 +197,20 @@ class Trails:
             return [parent]
         is_hidden = kind in _HIDES_POINTER or (kind == Kind.OPAQUE and not takes_one_item(parent))
         is_computed = parent.operator in ("&", "|", "^") and not loses_address(parent)
-        route.lost += [node] if is_hidden or is_computed else []
+        usage.lost += [node] if is_hidden or is_computed else []
         return []
 
-    def _passed(self, route: Route, call: Node, argument: Node) -> list[Node]:
+    def _passed(self, usage: ParameterUsage, call: Node, argument: Node) -> list[Node]:
         if re.match(_ONLY_ASKS, call.text):
             return []
         is_seen = self.parameter(call, argument) is not None
-        (route.inner_calls if is_seen else route.exits).append((call, argument))
+        (usage.seen_calls if is_seen else usage.unseen_calls).append((call, argument))
         if is_discarded(call) or not call.type.holds_address:
             return []
         if call.type.canonical == argument.type.canonical:
             return [call]
-        if call.children.index(argument) - 1 in argument_fates(self._unit, call).returned:
-            route.returned.append((call, argument))
+        if call.children.index(argument) - 1 in argument_effects(self._unit, call).returned:
+            usage.returned.append((call, argument))
         return []
 
     def _parameters(self, call: Node, argument: Node) -> list[Node]:
@@ -272,7 +274,7 @@ def _relates_two(operation: Node) -> bool:
     return is_binary and all(operand.type.is_address for operand in operation.children)
 
 
-def _note_part(route: Route, lvalue: Node) -> None:
+def _note_member_address(usage: ParameterUsage, lvalue: Node) -> None:
     """Follows `pointer->member` on to its address, as in `memcpy(pointer->name + 1, ...)`."""
     node, is_address = outermost(lvalue), False
     while True:
@@ -284,17 +286,17 @@ def _note_part(route: Route, lvalue: Node) -> None:
         elif not (is_address and user.type.is_address and user.kind in (*CASTS, Kind.BINARY)):
             break
         node = outermost(user)
-    route.has_escaping_part |= is_address
+    usage.takes_member_address |= is_address
     if is_address and user.kind == Kind.CALL and node is not user.children[0]:
-        route.parts.append((user, node))
+        usage.member_calls.append((user, node))
 
 
-def _note_sizes(route: Route, node: Node, parent: Node) -> None:
+def _note_sizes(usage: ParameterUsage, node: Node, parent: Node) -> None:
     size = pointee_size(node)
-    route.widest = max(route.widest, size)
-    route.is_recast |= parent.kind in CASTS and changes_pointee(parent)
+    usage.widest = max(usage.widest, size)
+    usage.is_recast |= parent.kind in CASTS and changes_pointee(parent)
     is_indexed = parent.kind == Kind.INDEX and all(each.value != 0 for each in parent.children)
     if _relates_two(parent):
-        route.compared = max(route.compared, size)
+        usage.compared = max(usage.compared, size)
     elif is_indexed or parent.operator in _MOVES:
-        route.stride = max(route.stride, size, 1)
+        usage.stride = max(usage.stride, size, 1)

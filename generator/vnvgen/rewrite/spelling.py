@@ -14,7 +14,7 @@ _NEEDS_NO_PARENTHESES = frozenset(
 )
 
 
-class Dialect:
+class Spelling:
     """Preprocessed text has no macros left, but a reader is better served by them."""
 
     def __init__(self, unit: Unit, function: list[Node], *, for_reading: bool) -> None:
@@ -47,12 +47,14 @@ class Dialect:
             cleanup = "__attribute__((__cleanup__(vnv_release)))"
         return f"vnv_guard {name} {cleanup} = {{0}}; "
 
-    def member(self, record: str, path: str) -> str:
-        return f"VNV_MEMBER_({record}, {path})" if self.for_reading else f"(({record} *)0)->{path}"
+    def member(self, compound: str, path: str) -> str:
+        return (
+            f"VNV_MEMBER_({compound}, {path})" if self.for_reading else f"(({compound} *)0)->{path}"
+        )
 
-    def offset(self, record: str, path: str) -> str:
+    def offset(self, compound: str, path: str) -> str:
         offsetof = "offsetof" if self.for_reading else "__builtin_offsetof"
-        return f"{offsetof}({record}, {path})" if path else "0"
+        return f"{offsetof}({compound}, {path})" if path else "0"
 
 
 def grouped(node: Node) -> Code:
