@@ -43,6 +43,13 @@ class Size(NamedTuple):
         return max(self.least, self.skipped + self.unit * prod(values or [0]))
 
 
+class StatedSize(NamedTuple):
+    """A size, and the call whose arguments give it; None for the size of a dereferenced type."""
+
+    size: Size
+    call: Node | None
+
+
 # For each group of functions: the arguments that are buffers, and those whose product is the size.
 _LIBRARY = {
     name: size

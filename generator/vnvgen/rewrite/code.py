@@ -11,10 +11,10 @@ import re
 from ..cparse.context import is_discarded
 from ..cparse.tree import Kind, Node
 from ..cparse.types import Category
-from .addresses import Loan
 from .edits import Code, quote
 from .layout import Indices, Layout, path_of
 from .lent_range import LentRange
+from .loan import Loan
 from .places import Index, Place, Step
 from .spelling import Spelling, grouped
 from .syntax import STEPS, has_side_effects, is_repeatable
@@ -74,12 +74,12 @@ class Access:
     def in_place(self, guard: str, lent: LentRange) -> tuple[Code, Code]:
         """The place or its address, valid for as long as `guard` lasts. Before it come the
         declarations that the loan's first call has to make."""
-        place, loan = self._place, lent.loan
+        place, lifetime = self._place, lent.loan.lifetime
         located = self._owner_and_indices()
-        mode = "VNV_WRITES_" if loan.writes else "VNV_READS_"
+        mode = "VNV_WRITES_" if lifetime.writes else "VNV_READS_"
         target = self._pinned(located, mode, guard, lent.code(self._handle, located[1]))
         early: Code = []
-        if loan.calls and not loan.is_conditional:
+        if lifetime.calls and not lifetime.is_conditional:
             early, self._prelude = self._prelude, []
         address = self._block(["&", *target]) if self._prelude else ["(&", *target, ")"]
         if place.is_pointer:

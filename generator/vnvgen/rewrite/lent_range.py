@@ -9,10 +9,10 @@ from __future__ import annotations
 
 from ..check.syntax import pointer_and_index
 from ..cparse.tree import Node
-from .addresses import Loan
 from .buffers import Claim, stride_of
 from .edits import Code, Edits, quote
 from .layout import Indices, Layout
+from .loan import Loan
 from .places import Place
 from .spelling import Spelling, grouped
 
@@ -45,7 +45,7 @@ class LentRange:
             stride = stride_of(pointer_and_index(move)[0])
             distance = f"({self._spelling.size_type}){self._hold_distance(move)}"
             offset += f" {move.operator or '+'} {distance}" + f" * {stride}U" * (stride > 1)
-        if loan.footprint is Claim.EXACT or loan.is_element:
+        if loan.footprint is Claim.EXACT or self._place.is_whole_element:
             return [offset, ", ", *stated]
         member = self._place.member_steps
         if loan.footprint is Claim.IF_VALID and layout.size(member) != layout.rest:
@@ -67,12 +67,12 @@ class LentRange:
         """The member, with all after it if the callee is stated of more bytes than it has left."""
         place, loan, layout, stated = self._place, self.loan, self._layout, self._stated
         reach = [] if loan.reaches_whole_object else place.member_steps
-        if loan.dereference:
+        if loan.lifetime.dereference:
             reach = reach[:1]  # what Access.bounds_check() can name without the indices
         if place.bit_width and len(reach) == len(place.steps):
             reach = reach[:-1]
         offset, size = layout.offset(reach, indices), layout.size(reach)
-        if stated and loan.is_element:
+        if stated and place.is_whole_element:
             return [f"0, vnv_element_reach_({size}, ", *stated, ")"]
         if not (stated and reach) or size == layout.rest:
             return [f"{offset}, {size}"]

@@ -56,9 +56,24 @@ class Place:
         return steps
 
     @property
+    def member(self) -> Declaration | None:
+        """The innermost member that it lies in; None for a whole object or element."""
+        last = next(reversed(self.member_steps), None)
+        return last if isinstance(last, Declaration) else None
+
+    @property
+    def is_in_array(self) -> bool:
+        """Whether that member is an array."""
+        return self.member is not None and self.member.type.is_array
+
+    @property
+    def is_whole_element(self) -> bool:
+        return not self.handle and not self.steps
+
+    @property
     def lacks_element(self) -> bool:
         """Whether this is a VNV_ARRAY, or a row of one."""
-        return not self.handle and not self.steps and self.type.is_array
+        return self.is_whole_element and self.type.is_array
 
     def add_member(self, member: Node) -> None:
         if member.declaration and member.declaration.name:
@@ -77,7 +92,7 @@ def place_at(origin: Node, name: str) -> Place:
         place.add_member(origin)
     while _extend(place):
         pass
-    is_array_plus_offset = not place.handle and not place.steps and place.node.kind == Kind.BINARY
+    is_array_plus_offset = place.is_whole_element and place.node.kind == Kind.BINARY
     if place.lacks_element or is_array_plus_offset:
         raise beyond_element(origin, name)
     return place

@@ -14,7 +14,6 @@ from ..cparse.tree import Kind, Node
 from ..cparse.types import Storage
 from ..cparse.unit import Unit
 from ..diagnostics import Diagnostic, UserError, is_allowed
-from .addresses import Loan
 from .body import Body
 from .callee_checks import add_checks
 from .callees import Callees
@@ -22,6 +21,7 @@ from .code import Access
 from .edits import Code, Edits, Quote, quote
 from .elements import Check
 from .lent_range import LentRange
+from .loan import plan_loan
 from .places import Place, place_at
 from .registers import keep_registers
 from .syntax import CHOICES, COMPLEX_PARTS, Refusal, gives_bit_field, update_of
@@ -173,31 +173,29 @@ class _Rewriter:
                 body.blocks.add(node)
 
     def _lend(self, body: Body, place: Place, access: Access) -> None:
-        loan = Loan(place, self._callees)
-        if self._unit.is_misread(loan.scope):
+        loan = plan_loan(place, self._callees)
+        lifetime = loan.lifetime
+        if self._unit.is_misread(lifetime.scope):
             return
         if loan.unseen:
             self._warn_unchecked(place, loan.unseen)
         for check in loan.checks:
             self._checks[check.parameter.parent][check] = None
-        guard = body.guard(loan.scope)
+        guard = body.guard(lifetime.scope)
         stated: Code = []
-        if loan.size:
-            stated = (
-                body.call(loan.sized_call).size(loan.size)
-                if loan.calls
-                else [f"{loan.size.least}U"]
-            )
+        if loan.stated:
+            size, sized_call = loan.stated
+            stated = body.call(sized_call).size(size) if sized_call else [f"{size.least}U"]
         early, code = access.in_place(
             guard, LentRange(place, loan, stated, body.spelling, self._edits)
         )
         self._edits.replace(place.node.start, place.node.end, code)
-        for call, argument in loan.calls:
+        for call, argument in lifetime.calls:
             body.call(call).add(argument, early)
             early = []
-        if loan.is_assigned:
-            self._evaluate_value_first(body, loan.scope)
-        if node := loan.dereference:
+        if lifetime.is_assigned:
+            self._evaluate_value_first(body, lifetime.scope)
+        if node := lifetime.dereference:
             before, after = access.bounds_check(guard, loan)
             if node.kind == Kind.MEMBER:
                 self._edits.wrap(node.children[0], before, after)

@@ -37,6 +37,14 @@ def is_dereference(node: Node) -> bool:
     return is_star or node.kind == Kind.INDEX or node.operator == "->"
 
 
+def is_address(node: Node) -> bool:
+    """Whether this is a pointer or an array, also one that has been cast to an integer."""
+    node = node.bare()
+    if node.kind == Kind.CAST and not node.type.target:
+        node = node.children[-1]
+    return node.type.target is not None
+
+
 def address_taken(lvalue: Node) -> Node | None:
     """The `&` whose operand this is."""
     user = outermost(lvalue).parent
