@@ -1,3 +1,5 @@
+"""Fixtures that let a test hand C source over model.h to the checker."""
+
 from pathlib import Path
 
 import pytest

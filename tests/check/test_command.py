@@ -58,7 +58,7 @@ def test_a_file_that_cannot_be_read_does_not_pass(tmp_path, flags):
     assert re.match(r"broken.c:3:8: error: .*'kee'", done.stderr)
 
 
-def test_colour_on_a_terminal(leak, flags):
+def test_diagnostics_are_coloured_on_a_terminal(leak, flags):
     ours, theirs = pty.openpty()
     environment = {name: value for name, value in os.environ.items() if name != "NO_COLOR"}
     subprocess.run(

@@ -197,11 +197,11 @@ def compare(parse, seeds):
     assert len(found & misused) > len(misused) / 2
 
 
-def test_agrees_with_the_oracle(parse):
+def test_the_checker_agrees_with_the_oracle(parse):
     compare(parse, range(30))
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("first", range(100, 2100, 50))
-def test_agrees_with_the_oracle_at_length(parse, first):
+def test_the_checker_agrees_with_the_oracle_on_many_more_programs(parse, first):
     compare(parse, range(first, first + 50))

@@ -20,22 +20,22 @@ def cases(kind):
 
 @cases("reject")
 @pytest.mark.parametrize("compiler", COMPILERS, ids=lambda words: words[0])
-def test_rejects_exactly_the_marked_lines(parse, case, compiler):
-    marked = {
-        (number, mark[1])
+def test_exactly_the_lines_that_name_a_rule_are_rejected(parse, case, compiler):
+    expected = {
+        (number, rule[1])
         for number, line in enumerate(case.read_text().splitlines(), 1)
-        if (mark := re.search(r"// ([a-z-]+)$", line))
+        if (rule := re.search(r"// ([a-z-]+)$", line))
     }
     found = {
         (d.location.line, d.name) for d in check_unit(parse(case, *compiler[1:], cc=compiler[0]))
     }
-    assert marked
-    assert (sorted(marked - found), sorted(found - marked)) == ([], [])
+    assert expected
+    assert (sorted(expected - found), sorted(found - expected)) == ([], [])
 
 
 @cases("accept")
 @pytest.mark.parametrize("compiler", COMPILERS, ids=lambda words: words[0])
-def test_accepts_near_misses(parse, case, compiler):
+def test_near_misses_are_accepted(parse, case, compiler):
     unit = parse(case, *compiler[1:], cc=compiler[0])
     assert unit.errors == []
     assert "\n".join(map(render, check_unit(unit))) == ""

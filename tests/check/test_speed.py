@@ -88,7 +88,7 @@ def cpu_time(*command):
         pytest.param(DELETES, id="deletes"),
     ],
 )
-def test_checking_adds_at_most_half(function, flags, tmp_path):
+def test_checking_adds_at_most_half_to_the_time_of_rewriting(function, flags, tmp_path):
     source = tmp_path / "long.c"
     copies = range(2000 // (function.count("\n") + 1))
     source.write_text("\n".join(function.replace("#", str(n)) for n in copies))

@@ -1,13 +1,15 @@
+"""Fixtures that generate each of the two test schemas once, and build programs over them."""
+
 import pytest
-from rewrite.lending import Lender
-from rewrite.workshop import Workshop
+from rewrite.lending import LendingBuilder
+from rewrite.program_builder import ProgramBuilder
 
 
 @pytest.fixture(scope="session")
-def workshop(tmp_path_factory):
-    return Workshop(tmp_path_factory.mktemp("workshop"))
+def builder(tmp_path_factory):
+    return ProgramBuilder(tmp_path_factory.mktemp("builder"))
 
 
 @pytest.fixture(scope="session")
-def lender(tmp_path_factory):
-    return Lender(tmp_path_factory.mktemp("lender"))
+def lending(tmp_path_factory):
+    return LendingBuilder(tmp_path_factory.mktemp("lending"))

@@ -1,4 +1,5 @@
-"""A schema whose addresses are worth lending: arrays of bytes and records, and a large member."""
+"""Builds programs over a schema made for tests of lent addresses: arrays of bytes and of structs,
+and a member that is larger than the dirty limit."""
 
 from support import ASAN, RUNTIME, UBSAN, VNVGEN, build, call, run
 
@@ -64,7 +65,7 @@ static inline void restart(void)
 """
 
 
-class Lender:
+class LendingBuilder:
     def __init__(self, folder):
         self.folder = folder
         (folder / "app.h").write_text(SCHEMA)

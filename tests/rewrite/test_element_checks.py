@@ -91,22 +91,22 @@ int main(void)
 
 
 @pytest.mark.parametrize("flags", [UBSAN, ASAN], ids=["inline", "asan"])
-def test_a_length_at_run_time(lender, tmp_path, flags):
+def test_a_run_time_length_faults_exactly_when_it_leaves_the_element(lending, tmp_path, flags):
     """Each is called with RAM too, where any length is right."""
     cases = "".join(
         f"case {n}: {call.replace('AT', '&ram[8]')}; {call.replace('AT', '&plan[i]')}; break;\n"
         for n, call in enumerate(CALLS)
     )
     source = MAIN % (cases, len(CALLS))
-    expected = run(lender.as_plain_c(tmp_path, source, before=DECODERS))
-    program = lender.on_the_heap(tmp_path, source, before=DECODERS, flags=flags)
+    expected = run(lending.as_plain_c(tmp_path, source, before=DECODERS))
+    program = lending.on_the_heap(tmp_path, source, before=DECODERS, flags=flags)
     got = run(program, env={"ASAN_OPTIONS": "detect_leaks=0"})
     expected = expected.replace("another element changed", "fault: index or size out of range")
     assert got.splitlines() == expected.splitlines()
     assert 50 < expected.count("fault") < 200
 
 
-def test_a_size_for_a_function_that_is_not_seen(lender, tmp_path):
+def test_a_size_for_a_function_that_is_not_seen_is_checked_at_the_call(lending, tmp_path):
     (tmp_path / "other.c").write_text("void receive(void *at, __SIZE_TYPE__ size) {}")
     source = """
     void receive(void *at, size_t size);
@@ -117,7 +117,7 @@ def test_a_size_for_a_function_that_is_not_seen(lender, tmp_path):
         v[1][0] == 'f' ? forward(&plan[3], 6 + n) : receive(&plan[3], 6 + n);
     }
     """
-    program = lender.on_the_heap(tmp_path, source, tmp_path / "other.c")
+    program = lending.on_the_heap(tmp_path, source, tmp_path / "other.c")
     for way in ("direct", "forwarded"):
         assert run(program, way) == ""
         assert "out of range" in run(program, way, "one more")

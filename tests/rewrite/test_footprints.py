@@ -83,11 +83,13 @@ def statements(seed):
     [(1, FAST, "-D_FORTIFY_SOURCE=2"), (2, ASAN, "-O0")],
     ids=["fortified", "asan"],
 )
-def test_writes_into_a_large_member(lender, tmp_path, seed, flags, extra):
+def test_small_writes_into_a_large_member_fit_the_dirty_limit_and_are_kept(
+    lending, tmp_path, seed, flags, extra
+):
     lines = list(statements(seed))
     source = f"{HELPERS}int main(void) {{ start();\n{''.join(lines)} }}"
-    expected = run(lender.as_plain_c(tmp_path, source)).splitlines()
-    got = run(lender.on_the_heap(tmp_path, source, "-w", extra, flags=flags)).splitlines()
+    expected = run(lending.as_plain_c(tmp_path, source)).splitlines()
+    got = run(lending.on_the_heap(tmp_path, source, "-w", extra, flags=flags)).splitlines()
     assert list(zip(lines, got, strict=False)) == list(zip(lines, expected, strict=True))
 
 
@@ -131,10 +133,10 @@ int main(void)
 HOOKS = "void hook(char *at) { at[5] = 20; }\nvoid pragma_hook(char *at) { at[5] = 21; }\n"
 
 
-def test_a_size_that_is_not_certain_dirties_the_member(lender, tmp_path):
+def test_a_size_that_is_not_certain_dirties_the_member(lending, tmp_path):
     (hooks := tmp_path / "hooks.c").write_text(HOOKS)
-    expected = run(lender.as_plain_c(tmp_path, HELPERS + FURTHER, hooks))
-    program = lender.on_the_heap(tmp_path, HELPERS + FURTHER, hooks, "-w", "-O0", flags=FAST)
+    expected = run(lending.as_plain_c(tmp_path, HELPERS + FURTHER, hooks))
+    program = lending.on_the_heap(tmp_path, HELPERS + FURTHER, hooks, "-w", "-O0", flags=FAST)
     assert run(program) == expected
     assert len(set(expected.splitlines())) == FURTHER.count("show")
 
@@ -152,7 +154,7 @@ int main(void)
 """
 
 
-def test_sizes_that_the_parser_cannot_know_are_left_to_the_compiler(lender, tmp_path):
+def test_sizes_that_the_parser_cannot_know_are_left_to_the_compiler(lending, tmp_path):
     source = HELPERS + DOUBTED
-    expected = run(lender.as_plain_c(tmp_path, source))
-    assert run(lender.on_the_heap(tmp_path, source, "-w", flags=FAST)) == expected
+    expected = run(lending.as_plain_c(tmp_path, source))
+    assert run(lending.on_the_heap(tmp_path, source, "-w", flags=FAST)) == expected

@@ -101,17 +101,17 @@ def function(name, body):
     return f"static void {name}(node_handle p, int n, ...)\n{{\n{body}\n}}\n"
 
 
-def parse(workshop, text, *flags):
-    command = Command(["gcc"], [*workshop.includes, "-std=gnu2x", *flags])
+def parse(builder, text, *flags):
+    command = Command(["gcc"], [*builder.includes, "-std=gnu2x", *flags])
     done = command.preprocess("-", stdin=text.encode())
     assert done.returncode == 0, done.stderr.decode()
     return Unit(Survey(done.stdout), command)
 
 
 @pytest.mark.parametrize("name", CONSTRUCTS)
-def test_it_is_checked_and_every_access_is_rewritten(workshop, name):
+def test_each_construct_is_checked_and_its_accesses_are_rewritten(builder, name):
     leak = "{ static const char *leak; NODE_READ(r, p); leak = (*r).name; }"
-    unit = parse(workshop, HEAD + function("work", leak + CONSTRUCTS[name]))
+    unit = parse(builder, HEAD + function("work", leak + CONSTRUCTS[name]))
     assert unit.errors == []
     assert [finding.name for finding in check_unit(unit)] == ["escaping-borrow"]
     text = compilable_text(unit, rewrite(unit).edits).partition(b"void work(")[2]
@@ -119,7 +119,7 @@ def test_it_is_checked_and_every_access_is_rewritten(workshop, name):
     assert b"vnv_literal" not in text  # a static one must not be copied to the stack
 
 
-def test_gcc_15_runs_them_as_plain_c(workshop, tmp_path):
+def test_with_gcc_15_each_construct_does_what_plain_c_does(builder, tmp_path):
     (tmp_path / "bytes").write_bytes(bytes(range(256)) * 2)
     embeds = (
         'static const uint8_t all[] = {\n#embed "bytes"\n};\np->key = all[p->ttl] + sizeof all;'
@@ -130,19 +130,19 @@ def test_gcc_15_runs_them_as_plain_c(workshop, tmp_path):
     text += "".join(f"f{n}(p, 1, 20); SHOW(p->key);\n" for n in range(len(bodies))) + "}\n"
     (tmp_path / "a.c").write_text(text)
     flags = ("-w", "-fPIE")
-    expected = workshop.plain_output(tmp_path / "a.c", tmp_path, *flags, cc=gcc15())
-    assert workshop.rewritten_output(tmp_path / "a.c", tmp_path, *flags, cc=gcc15()) == expected
+    expected = builder.plain_output(tmp_path / "a.c", tmp_path, *flags, cc=gcc15())
+    assert builder.rewritten_output(tmp_path / "a.c", tmp_path, *flags, cc=gcc15()) == expected
 
 
-def test_an_embedded_file_keeps_its_length(workshop):
+def test_an_embedded_file_keeps_its_length(builder):
     """As GCC 15's preprocessor leaves it."""
-    text = Command(["gcc"], workshop.includes).preprocess("-", stdin=HEAD.encode()).stdout
+    text = Command(["gcc"], builder.includes).preprocess("-", stdin=HEAD.encode()).stdout
     text += b'char all[] = {1,\n#embed "." __gnu__::__base64__( \\\n"AAEC" \\\n"Aw==")\n,2};\n'
     unit = Unit(Survey(text), Command(["gcc"], []))
     assert (unit.errors, unit.declared("all").type.size) == ([], 6)
 
 
-def test_true_false_and_nullptr_are_constants_to_the_checker(workshop):
+def test_true_false_and_nullptr_are_constants_to_the_checker(builder):
     body = """
         NODE_READ(r, p);
         keep(r->name, nullptr);
@@ -150,7 +150,7 @@ def test_true_false_and_nullptr_are_constants_to_the_checker(workshop):
         if (n) { VNV_DROP(r); is_open = false; }
         if (is_open) SHOW(r->key);"""
     helper = "static void keep(const char *s, const char **out) { if (out) *out = s; }\n"
-    assert check_unit(parse(workshop, HEAD + helper + function("work", body))) == []
+    assert check_unit(parse(builder, HEAD + helper + function("work", body))) == []
 
 
 GENERIC_CALLS = [
@@ -163,13 +163,13 @@ GENERIC_CALLS = [
 
 
 @pytest.mark.parametrize("compiler", ["gcc", "gcc 15"])
-def test_tgmath_has_the_compilers_types_and_values(workshop, tmp_path, compiler):
+def test_tgmath_has_the_compilers_types_and_values(builder, tmp_path, compiler):
     cc = gcc15() if compiler == "gcc 15" else compiler
     shows = "".join(f"SHOW({call}); SHOW(p->key);\n" for call in GENERIC_CALLS)
     start = "node_handle p = node_new(); p->ttl = 2; p->key = 3; p->weight = 4.5; p->total = 16;"
     text = f"#include <tgmath.h>\n{HEAD}void run(void) {{ {start}\n{shows}"
     (tmp_path / "a.c").write_text(f"{text} history[lrint(p->weight)].at = 1; }}\n")
-    command = Command([cc], workshop.includes)
+    command = Command([cc], builder.includes)
     unit = Unit(Survey(command.preprocess(str(tmp_path / "a.c")).stdout), command)
     (root,) = unit.functions.values()
     shown = [n.children[-1].bare() for n in unit.nodes(root) if n.text.startswith(b"(double)(")]
@@ -179,7 +179,7 @@ def test_tgmath_has_the_compilers_types_and_values(workshop, tmp_path, compiler)
         for call, type_ in zip(GENERIC_CALLS, types, strict=True)
     )
     (tmp_path / "a.c").write_text(f"{text}{claims} }}\n")
-    done = workshop.launch("-fPIE", "-c", "a.c", cc=cc, cwd=tmp_path)
+    done = builder.launch("-fPIE", "-c", "a.c", cc=cc, cwd=tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
-    expected = workshop.plain_output(tmp_path / "a.c", tmp_path, "-Wl,--no-as-needed", "-lm", cc=cc)
-    assert run(workshop.link(tmp_path / "a.o", "-lm"), 3) == expected
+    expected = builder.plain_output(tmp_path / "a.c", tmp_path, "-Wl,--no-as-needed", "-lm", cc=cc)
+    assert run(builder.link(tmp_path / "a.o", "-lm"), 3) == expected

@@ -54,7 +54,7 @@ def compile_(tmp_path, includes):
 
 
 @pytest.fixture
-def both(compile_):
+def both_ways(compile_):
     def trials(line, code=WARNS):
         ours, theirs = compile_(line, code), compile_(line, code, bare=True)
         assert ours.done.returncode == theirs.done.returncode == 0, ours.done.stderr
@@ -77,22 +77,22 @@ def both(compile_):
         ("clang -MJ entry.json -include board.h -meabi gnu", "entry.json"),
     ],
 )
-def test_files_that_describe_the_source_are_the_same(both, line, equal):
-    ours, theirs = both(line, "")
+def test_files_that_describe_the_source_are_the_same(both_ways, line, equal):
+    ours, theirs = both_ways(line, "")
     assert ours.files[equal] == theirs.files[equal]
 
 
-def test_gccs_side_files_are_those_of_the_real_code(both):
+def test_gccs_side_files_are_those_of_the_real_code(both_ways):
     flags = "-save-temps -fstack-usage --coverage -g -gsplit-dwarf -fdump-tree-original"
-    ours, _ = both(f"gcc {flags} -aux-info aux -fcallgraph-info -Wa,-adhln=listing")
+    ours, _ = both_ways(f"gcc {flags} -aux-info aux -fcallgraph-info -Wa,-adhln=listing")
     assert ARROW.encode() not in ours.files["out/x.i"]
     assert b"unit_get_level" in ours.files["out/x.s"]
     assert b"unit_get_level" in ours.files["listing"]
 
 
-def test_clangs_side_files_are_those_of_the_real_code(both):
+def test_clangs_side_files_are_those_of_the_real_code(both_ways):
     flags = "-save-temps=obj -ftime-trace -fstack-usage -fsave-optimization-record"
-    ours, _ = both(f"clang {flags} --serialize-diagnostics messages")
+    ours, _ = both_ways(f"clang {flags} --serialize-diagnostics messages")
     assert b"unit_get_level" in ours.files["out/use.s"]
     assert b"mind this" in ours.files["messages"]
 
@@ -110,8 +110,8 @@ def test_clangs_side_files_are_those_of_the_real_code(both):
         ),
     ],
 )
-def test_messages_are_the_same(both, line, code):
-    ours, theirs = both(line, code)
+def test_messages_are_those_of_the_bare_compiler(both_ways, line, code):
+    ours, theirs = both_ways(line, code)
     assert ours.done.stderr == theirs.done.stderr
 
 
@@ -119,8 +119,8 @@ def test_the_assemblers_warnings_are_shown(compile_):
     assert "mind this" in compile_("gcc", '__asm__(".warning \\"mind this\\"");').done.stderr
 
 
-def test_a_log_gets_each_entry_once(both):
-    ours, theirs = both("gcc -time=log -shared -fPIC src/use.c")
+def test_a_log_gets_each_entry_once(both_ways):
+    ours, theirs = both_ways("gcc -time=log -shared -fPIC src/use.c")
     assert ours.files["log"].count(b"\n") == theirs.files["log"].count(b"\n")
 
 
@@ -139,8 +139,8 @@ def test_a_report_survives_a_warning(compile_):
         ),
     ],
 )
-def test_the_layout_is_the_same(both, line, code):
-    both(line, code)
+def test_layout_assertions_hold_as_with_the_bare_compiler(both_ways, line, code):
+    both_ways(line, code)
 
 
 def test_text_is_never_converted_twice(compile_):

@@ -9,7 +9,7 @@ from support import ROOT, call
 PAGE = ROOT / "docs/rewriting.md"
 
 
-def test_the_page_and_its_clangd_recipe(tmp_path):
+def test_the_page_can_be_followed_and_clangd_completes_members(tmp_path):
     play(PAGE, tmp_path)
     words = ["gcc", "-Ibuild", "-Ivnv/include", "-c", "list.c"]
     entry = {"directory": str(tmp_path), "file": "list.c", "arguments": words}

@@ -1,9 +1,9 @@
-"""What cannot mean what it did as plain C is an error on its own line, with a way out."""
+"""Code that cannot be rewritten to mean the same gets an error on its line, with advice."""
 
 import re
 
 import pytest
-from rewrite.workshop import HERE
+from rewrite.program_builder import HERE
 from support import VNVGEN, call
 
 PRELUDE = """\
@@ -139,12 +139,10 @@ def source_of(bodies):
 
 
 @pytest.fixture(scope="module")
-def errors_by_line(workshop, tmp_path_factory):
+def errors_by_line(builder, tmp_path_factory):
     folder = tmp_path_factory.mktemp("refused")
     (folder / "refused.c").write_text(source_of(body for body, _ in REFUSED))
-    done = call(
-        VNVGEN, "cc", "--no-check", "gcc", *workshop.includes, "-c", "refused.c", cwd=folder
-    )
+    done = call(VNVGEN, "cc", "--no-check", "gcc", *builder.includes, "-c", "refused.c", cwd=folder)
     assert done.returncode == 1
     assert [path.name for path in folder.iterdir()] == ["refused.c"]
     reports = re.split(r"(?m)^(?=refused\.c:\d+:\d+: error)", done.stderr)[1:]
@@ -152,7 +150,7 @@ def errors_by_line(workshop, tmp_path_factory):
 
 
 @pytest.mark.parametrize(("number", "case"), list(enumerate(REFUSED)), ids=[b for b, _ in REFUSED])
-def test_refused(errors_by_line, number, case):
+def test_each_refusal_is_on_its_line_and_says_what_to_write(errors_by_line, number, case):
     report = errors_by_line[PRELUDE.count("\n") + number + 1]
     assert case[1] in report
     assert "help: " in report
@@ -160,9 +158,9 @@ def test_refused(errors_by_line, number, case):
         assert re.search(r"guard.*_READ\(", report)
 
 
-def test_near_misses_compile(workshop, tmp_path):
+def test_near_misses_compile(builder, tmp_path):
     (tmp_path / "accepted.c").write_text(source_of(ACCEPTED))
-    done = workshop.launch("-c", "accepted.c", cwd=tmp_path)
+    done = builder.launch("-c", "accepted.c", cwd=tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
 
 
@@ -187,21 +185,21 @@ def test_near_misses_compile(workshop, tmp_path):
     ],
     ids=["no generated header", "in a macro", "nested function", "at file scope"],
 )
-def test_error_has_the_users_place(workshop, tmp_path, source, expected):
+def test_an_error_points_into_the_users_file(builder, tmp_path, source, expected):
     (tmp_path / "a.c").write_text(source, encoding="utf-8")
-    done = workshop.launch(f"-I{HERE}", "-c", "a.c", cwd=tmp_path)
+    done = builder.launch(f"-I{HERE}", "-c", "a.c", cwd=tmp_path)
     assert done.returncode == 1
     assert expected in done.stderr
 
 
-def test_an_access_that_is_not_rewritten_does_not_compile(workshop, tmp_path):
+def test_an_access_that_is_not_rewritten_does_not_compile(builder, tmp_path):
     for access in ("book->count", "history[1].value", "sizeof *book"):
         (tmp_path / "a.c").write_text(f'#include "model_vnv.h"\nint f(void) {{ return {access}; }}')
-        assert call("gcc", *workshop.includes, "-c", "a.c", cwd=tmp_path).returncode == 1
+        assert call("gcc", *builder.includes, "-c", "a.c", cwd=tmp_path).returncode == 1
 
 
-def test_the_editors_view_does_not_compile(workshop, tmp_path):
+def test_the_editors_view_does_not_compile(builder, tmp_path):
     (tmp_path / "a.c").write_text('#include "model_vnv.h"\nint f(void) { return book->count; }')
-    done = call("gcc", *workshop.includes, "-DVNV_PARSE_VIEW", "-c", "a.c", cwd=tmp_path)
+    done = call("gcc", *builder.includes, "-DVNV_PARSE_VIEW", "-c", "a.c", cwd=tmp_path)
     assert done.returncode == 1
     assert "do not compile with it" in done.stderr

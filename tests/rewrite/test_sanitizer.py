@@ -52,38 +52,41 @@ int main(void)
 """
 
 
-def caught(lender, folder, function, library_flags):
+def caught(lending, folder, function, library_flags):
     """For each loan and offset, whether the sanitizer stopped the program."""
     (folder / "library.c").write_text(LIBRARY)
     run("gcc", *library_flags, "-c", "library.c", cwd=folder)
     calls = (loan.replace("CALL", function) for loan, _ in LOANS)
     cases = "".join(f"case {n}: {{ {call}; }} break;\n" for n, call in enumerate(calls))
     source = MAIN % (cases, ", ".join(map(str, OFFSETS)), len(LOANS))
-    program = lender.under_asan(folder, source, folder / "library.o")
+    program = lending.under_asan(folder, source, folder / "library.o")
     options = "symbolize=0:detect_leaks=0:exitcode=9:print_legend=0"
     statuses = iter(run(program, env={"ASAN_OPTIONS": options}).split())
     return {(loan, size, at): next(statuses) == "9" for loan, size in LOANS for at in OFFSETS}
 
 
-def wrong(results, expected):
+def mismatches(results, expected):
+    """The cases that went otherwise than `expected` says. Where it gives None, either way is fine."""
     return [case for case, is_caught in results.items() if expected(*case) not in (is_caught, None)]
 
 
-def test_every_write_outside_is_caught(lender, tmp_path):
-    results = caught(lender, tmp_path, "poke", ASAN)
-    assert wrong(results, lambda _, size, at: not 0 <= at < size) == []
+def test_every_write_outside_is_caught(lending, tmp_path):
+    results = caught(lending, tmp_path, "poke", ASAN)
+    assert mismatches(results, lambda _, size, at: not 0 <= at < size) == []
 
 
-def test_every_read_outside_is_caught_but_within_eight_bytes_in_front(lender, tmp_path):
-    results = caught(lender, tmp_path, "peek", ASAN)
-    assert wrong(results, lambda _, size, at: None if -8 < at < 0 else not 0 <= at < size) == []
+def test_every_read_outside_is_caught_but_within_eight_bytes_in_front(lending, tmp_path):
+    results = caught(lending, tmp_path, "peek", ASAN)
+    assert (
+        mismatches(results, lambda _, size, at: None if -8 < at < 0 else not 0 <= at < size) == []
+    )
 
 
 @pytest.mark.parametrize("function", ["poke", "poke_const"])
-def test_a_library_without_the_sanitizer_is_caught_nearby(lender, tmp_path, function):
+def test_a_library_without_the_sanitizer_is_caught_nearby(lending, tmp_path, function):
     def expected(loan, size, at):
         if 0 <= at < size:
             return function == "poke_const" and "_WRITE" not in loan
         return True if -16 <= at < size + 16 else None
 
-    assert wrong(caught(lender, tmp_path, function, ()), expected) == []
+    assert mismatches(caught(lending, tmp_path, function, ()), expected) == []

@@ -113,31 +113,31 @@ def source_of(bodies):
 
 
 @pytest.mark.parametrize("cc", ["gcc", "clang"])
-def test_which_addresses_are_warned_of(lender, tmp_path, cc):
+def test_exactly_the_addresses_that_cannot_be_checked_draw_a_warning(lending, tmp_path, cc):
     bodies = WARNED + SILENT
-    done = lender.compile(tmp_path, source_of(bodies), "-Werror", cc=cc)
+    done = lending.compile(tmp_path, source_of(bodies), "-Werror", cc=cc)
     assert done.returncode == 0, done.stderr
     lines = re.findall(r"(?m)^a\.c:(\d+):\d+: warning: .* \[unchecked-address\]$", done.stderr)
     assert [bodies[int(line) - PRELUDE.count("\n") - 1] for line in lines] == WARNED
     assert (tmp_path / "a.o").exists()
 
 
-def test_the_warning_shows_the_ways_out_and_where_sight_is_lost(lender, tmp_path):
-    report = lender.compile(tmp_path, source_of(["forwards(&bytes[i]);"])).stderr
+def test_the_warning_shows_the_ways_out_and_where_sight_is_lost(lending, tmp_path):
+    report = lending.compile(tmp_path, source_of(["forwards(&bytes[i]);"])).stderr
     assert re.search(r"note: it goes out of sight here\n.*scramble\(block\)", report)
     assert all(way in report for way in ("bytes_read()", "BYTES_WRITE(", "vnv: allow("))
 
 
 @pytest.mark.parametrize("own", [("--strict",), ("--no-check", "--strict")])
-def test_strict_makes_it_an_error(lender, tmp_path, own):
-    done = lender.compile(tmp_path, source_of(WARNED[:1]), own=own)
+def test_strict_makes_the_warning_an_error(lending, tmp_path, own):
+    done = lending.compile(tmp_path, source_of(WARNED[:1]), own=own)
     assert done.returncode == 1
     assert re.search(r"error: .* \[unchecked-address\]", done.stderr)
     assert not (tmp_path / "a.o").exists()
-    assert lender.compile(tmp_path, source_of(SILENT), own=own).returncode == 0
+    assert lending.compile(tmp_path, source_of(SILENT), own=own).returncode == 0
 
 
-def test_a_string_in_one_character_is_refused(lender, tmp_path):
-    done = lender.compile(tmp_path, source_of(['strcpy(&text[i], "abc");']))
+def test_a_string_in_one_character_is_refused(lending, tmp_path):
+    done = lending.compile(tmp_path, source_of(['strcpy(&text[i], "abc");']))
     assert done.returncode == 1
     assert "not in memory together" in done.stderr

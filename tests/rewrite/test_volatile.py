@@ -1,4 +1,5 @@
-"""A volatile operand is read once, or an interrupt could part the getter from the setter."""
+"""A volatile operand is read once. If it were read twice, an interrupt could change it in between,
+and the getter and the setter of one update would reach different places."""
 
 from support import VNVGEN, run
 
@@ -11,7 +12,7 @@ UPDATES = (
 )
 
 
-def test_volatile_operands_are_read_once(workshop, tmp_path):
+def test_volatile_operands_are_read_once(builder, tmp_path):
     names = [{"handle": f"current{n}", "index": f"position{n}"} for n in range(len(UPDATES))]
     declarations = "extern node_handle volatile {handle}; extern volatile unsigned {index};\n"
     body = "".join(f"{update.format(**n)};\n" for update, n in zip(UPDATES, names, strict=True))
@@ -19,7 +20,7 @@ def test_volatile_operands_are_read_once(workshop, tmp_path):
     source += "".join(declarations.format(**n) for n in names) + f"void run(void)\n{{\n{body}}}\n"
     (tmp_path / "case.c").write_text(source)
 
-    listing = run(VNVGEN, "rewrite", tmp_path / "case.c", "--", *workshop.includes)
+    listing = run(VNVGEN, "rewrite", tmp_path / "case.c", "--", *builder.includes)
     assert "node_set_key(" in listing
     operands = [name for n in names for name in n.values()]
     assert {n: listing.count(n) for n in operands} == {n: source.count(n) for n in operands}

@@ -31,7 +31,7 @@ def test_a_compiler_is_known_in_any_case(compiler, is_c):
     assert (command.program, command.compiles_c) == (["ccache.EXE", compiler], is_c)
 
 
-def test_a_database_with_backslashes_other_case_and_a_byte_order_mark(tmp_path):
+def test_a_database_with_backslashes_other_case_and_a_byte_order_mark_is_read(tmp_path):
     (tmp_path / "src").mkdir()
     (tmp_path / "src/main.c").touch()
     compiler = tmp_path / "GCC.EXE"

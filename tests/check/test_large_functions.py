@@ -38,7 +38,7 @@ def calls_to_check(parse, source):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_work_is_linear(parse, shape):
+def test_work_grows_linearly_with_a_function(parse, shape):
     before, statement, after = SHAPES[shape]
     small, large = (
         calls_to_check(parse, function(before, "\n".join(lines), after))

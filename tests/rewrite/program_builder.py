@@ -8,7 +8,7 @@ HERE = Path(__file__).parent
 STRICT = ("-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror")
 
 
-class Workshop:
+class ProgramBuilder:
     def __init__(self, folder):
         self.folder = folder
         self.generated = folder / "generated"

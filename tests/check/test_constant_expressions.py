@@ -1,4 +1,4 @@
-"""An expression has the same tree where C wants a constant as anywhere else."""
+"""An expression gets the same syntax tree where C requires a constant as it does anywhere else."""
 
 import pytest
 from vnvgen.check import check_unit

@@ -1,4 +1,4 @@
-"""A function that uses the heap is never skipped without a word."""
+"""A function that uses the heap is never left unchecked without a warning."""
 
 import pytest
 from support import VNVGEN, call
@@ -43,7 +43,7 @@ def test_a_skipped_function_draws_one_warning_that_a_comment_allows(parse, case)
     assert warnings(parse("\n".join(lines), "-std=gnu2x")) == []
 
 
-def test_a_declaration_in_a_system_header_that_cannot_be_read(parse, tmp_path):
+def test_using_an_unreadable_declaration_of_a_system_header_draws_a_warning(parse, tmp_path):
     """Clang drops the statements that use it, and says nothing there."""
     (tmp_path / "vendor.h").write_text("extern __vendor_word mailbox;\n")
     source = "#include <vendor.h>\nvoid f(node_handle p) {\nmailbox = node_get_key(p); }\n"
@@ -53,7 +53,7 @@ def test_a_declaration_in_a_system_header_that_cannot_be_read(parse, tmp_path):
     assert warning.message.endswith("cannot read the declaration of 'mailbox'")
 
 
-def test_a_function_that_nests_too_deeply(parse, monkeypatch):
+def test_a_function_that_nests_too_deeply_draws_a_warning(parse, monkeypatch):
     monkeypatch.setattr(analysis, "_DEEPEST_RECURSION", 0)
     deep = "(x + " * 900 + "1" + ")" * 900
     source = f"int g(int x) {{ return {deep}; }}\n"
@@ -90,7 +90,7 @@ def test_wrong_code_gets_the_compilers_own_error(flags, tmp_path, cc, wrong):
     assert "libclang" not in done.stderr
 
 
-def test_it_is_an_error_only_under_strict_and_for_vnvgen_check(flags, tmp_path):
+def test_the_warning_is_an_error_only_under_strict_and_for_vnvgen_check(flags, tmp_path):
     (tmp_path / "a.c").write_text(SKIPPED["a guard"])
     for words, status, severity in [
         (["cc", "gcc", *flags, "-Werror", "-c", "a.c"], 0, "warning"),

@@ -1,11 +1,12 @@
-"""Sources as people keep them, and the tools that must still find their lines."""
+"""Odd encodings, hidden type names, deep nesting and broken code; and the output of `vnvgen
+rewrite`, gdb and assert, which must still show the user's own lines."""
 
 import json
 import random
 import re
 
 import pytest
-from rewrite.workshop import HERE, STRICT
+from rewrite.program_builder import HERE, STRICT
 from support import RUNTIME, VNVGEN, call, run
 from vnvgen.check import check_unit
 from vnvgen.cparse.command import Command
@@ -34,19 +35,19 @@ y +=
 
 @pytest.mark.parametrize("cc", ["gcc", "clang"])
 @pytest.mark.parametrize(("encoding", "ending"), [("utf-8-sig", "\r\n"), ("latin-1", "\n")])
-def test_encodings_and_split_lines(workshop, tmp_path, cc, encoding, ending):
+def test_encodings_and_split_lines_keep_their_meaning(builder, tmp_path, cc, encoding, ending):
     source = tmp_path / "ödd name.c"
     saved = ODD_TEXT.replace("\n", ending).encode(encoding, errors="ignore")
     source.write_bytes(saved)
-    expected = workshop.plain_output(source, tmp_path, "-w", cc=cc)
-    assert workshop.rewritten_output(source, tmp_path, "-w", cc=cc) == expected
+    expected = builder.plain_output(source, tmp_path, "-w", cc=cc)
+    assert builder.rewritten_output(source, tmp_path, "-w", cc=cc) == expected
 
     listing = tmp_path / "listing.c"
-    run(VNVGEN, "rewrite", source, "--cc", cc, "-o", listing, "--", *workshop.includes)
+    run(VNVGEN, "rewrite", source, "--cc", cc, "-o", listing, "--", *builder.includes)
     assert listing.read_bytes().startswith(saved[: saved.index(b"    strcpy")])
     assert listing.read_bytes().count(ending.encode()) == saved.count(b"\n")
-    run(cc, "-w", *workshop.includes, "-c", listing, cwd=tmp_path)
-    assert run(workshop.link(tmp_path / "listing.o")) == expected
+    run(cc, "-w", *builder.includes, "-c", listing, cwd=tmp_path)
+    assert run(builder.link(tmp_path / "listing.o")) == expected
     assert source.read_bytes() == saved
 
 
@@ -83,41 +84,41 @@ void run(void)
 
 
 @pytest.mark.parametrize("cc", ["gcc", "clang"])
-def test_local_names_that_hide_types(workshop, tmp_path, cc):
+def test_local_names_that_hide_types_do_not_break_the_rewritten_code(builder, tmp_path, cc):
     source = tmp_path / "a.c"
     source.write_text(HIDDEN_TYPES)
-    expected = workshop.plain_output(source, tmp_path, cc=cc)
-    assert workshop.rewritten_output(source, tmp_path, cc=cc) == expected == "70024\n140002\n"
+    expected = builder.plain_output(source, tmp_path, cc=cc)
+    assert builder.rewritten_output(source, tmp_path, cc=cc) == expected == "70024\n140002\n"
 
 
-def test_a_variable_named_size_t_does_not_become_a_size(workshop, tmp_path):
+def test_a_variable_named_size_t_does_not_become_a_size(builder, tmp_path):
     """`(size_t)-1` would compile, as a subtraction."""
     source = tmp_path / "a.c"
     source.write_text(
         '#include "model_vnv.h"\nvoid fill(point *);\n'
         "void f(blob_handle b, int size_t) { fill(b->items); }\n"
     )
-    listing = run(VNVGEN, "rewrite", source, "--", *workshop.includes)
+    listing = run(VNVGEN, "rewrite", source, "--", *builder.includes)
     assert "blob_pin_(" in listing
     assert "(size_t)" not in listing
 
 
-def test_a_latin_1_character_constant(workshop, tmp_path):
+def test_a_latin_1_character_constant_keeps_its_value(builder, tmp_path):
     source = tmp_path / "a.c"
     source.write_bytes(ODD_TEXT.replace("p->name[0];", "'é';").encode("latin-1", errors="ignore"))
-    assert workshop.rewritten_output(source, tmp_path).split()[1] == "233"
+    assert builder.rewritten_output(source, tmp_path).split()[1] == "233"
 
 
-def test_a_declared_input_charset_is_converted_once(workshop, tmp_path):
+def test_a_declared_input_charset_is_converted_once(builder, tmp_path):
     source = tmp_path / "a.c"
     source.write_bytes(ODD_TEXT.encode("latin-1", errors="ignore"))
     flags = ("-w", "-finput-charset=latin1")
-    expected = workshop.plain_output(source, tmp_path, *flags)
-    assert workshop.rewritten_output(source, tmp_path, *flags) == expected
+    expected = builder.plain_output(source, tmp_path, *flags)
+    assert builder.rewritten_output(source, tmp_path, *flags) == expected
 
 
 @pytest.mark.parametrize("cc", ["gcc", "clang"])
-def test_gdb_and_assert_name_the_users_lines(workshop, tmp_path, cc):
+def test_gdb_and_assert_name_the_users_lines(builder, tmp_path, cc):
     (tmp_path / "a.c").write_text("""\
 #include "model_vnv.h"
 #include <assert.h>
@@ -131,15 +132,15 @@ void run(void)
     assert(p->key == 1);
 }
 """)
-    assert workshop.launch("-gdwarf-4", "-c", "a.c", cc=cc, cwd=tmp_path).returncode == 0
+    assert builder.launch("-gdwarf-4", "-c", "a.c", cc=cc, cwd=tmp_path).returncode == 0
     commands = ("-ex", "break callee", "-ex", "run", "-ex", "up", "-ex", "continue")
-    done = call("gdb", "-batch", "-nx", *commands, workshop.link(tmp_path / "a.o"), cwd=tmp_path)
+    done = call("gdb", "-batch", "-nx", *commands, builder.link(tmp_path / "a.o"), cwd=tmp_path)
     assert re.search(r"in run \(\) at a\.c:9\n9\s+callee\(\);", done.stdout), done.stdout
     assert re.search(r"a\.c:10: .*Assertion `p->key == 1' failed", done.stderr)
 
 
 @pytest.mark.parametrize("cc", ["gcc", "clang"])
-def test_500_deep_expressions(workshop, tmp_path, cc):
+def test_expressions_500_levels_deep_are_rewritten(builder, tmp_path, cc):
     source = tmp_path / "deep.c"
     source.write_text(
         '#include "model_vnv.h"\n#include <stdio.h>\nvoid run(void) {\n'
@@ -149,22 +150,22 @@ def test_500_deep_expressions(workshop, tmp_path, cc):
         f"p->ttl = {'p->bytes[' * 500}0{']' * 500};\n"
         'printf("%d %d\\n", p->key, p->ttl); }\n'
     )
-    assert workshop.rewritten_output(source, tmp_path, cc=cc) == "1001 0\n"
+    assert builder.rewritten_output(source, tmp_path, cc=cc) == "1001 0\n"
 
 
 @pytest.mark.parametrize(("before", "after"), [("(", ")"), ("!", ""), ("", "->next"), ("p = ", "")])
-def test_absurd_depth_compiles_or_is_explained(workshop, tmp_path, before, after):
+def test_absurd_depth_compiles_or_is_explained(builder, tmp_path, before, after):
     expression = f"{before * 3000}p->next{after * 3000}"
     source = f'#include "model_vnv.h"\nvoid f(node_handle p) {{ (void)({expression}); }}\n'
     (tmp_path / "a.c").write_text(source)
-    done = workshop.launch("-fsyntax-only", "a.c", cwd=tmp_path)
+    done = builder.launch("-fsyntax-only", "a.c", cwd=tmp_path)
     assert done.returncode == 0 or (done.returncode == 1 and "split" in done.stderr), done.stderr[
         -500:
     ]
 
 
-def test_broken_code_never_crashes_the_passes(workshop):
-    command = Command(["gcc"], workshop.includes)
+def test_broken_code_never_crashes_the_passes(builder):
+    command = Command(["gcc"], builder.includes)
     for name in ("paths", "addresses"):
         text = command.preprocess(str(HERE / f"programs/{name}.c")).stdout
         tokens = list(re.compile(rb"\w+|->|[^\s\"#]").finditer(text, text.rindex(b'common.h" 1')))
@@ -194,7 +195,7 @@ VNV_ROOT(settings, options);
 
 
 @pytest.mark.parametrize("cc", ["gcc", "clang"])
-def test_objects_whose_tag_is_not_their_name(tmp_path, cc):
+def test_objects_whose_tag_is_not_their_name_are_rewritten(tmp_path, cc):
     (tmp_path / "tags.h").write_text(TAGS)
     (tmp_path / "a.c").write_text("""\
 #include "tags_vnv.h"
@@ -220,7 +221,7 @@ int f(bare_handle b, either_handle e, int i)
     run(cc, *flags, "-DVNV_PARSE_VIEW", "-fsyntax-only", cwd=tmp_path)
 
 
-def test_rewrite_shows_code_that_a_user_could_have_written(workshop, tmp_path):
+def test_rewrite_shows_code_that_a_user_could_have_written(builder, tmp_path):
     before = """\
 #include "model_vnv.h"
 #define LIMIT 3
@@ -243,20 +244,20 @@ void f(node_handle p, size_t i)
 """
     (tmp_path / "a.c").write_text(before)
     (tmp_path / "build").mkdir()
-    words = [str(VNVGEN), "cc", "gcc", *workshop.includes, "-o", "a.o", "-c", "../a.c"]
+    words = [str(VNVGEN), "cc", "gcc", *builder.includes, "-o", "a.o", "-c", "../a.c"]
     entry = {"directory": str(tmp_path / "build"), "file": "../a.c", "arguments": words}
     (tmp_path / "build/compile_commands.json").write_text(json.dumps([entry]))
     expected = before[: before.index("    p->next")] + after
     assert run(VNVGEN, "rewrite", "a.c", "-p", "build", cwd=tmp_path) == expected
-    assert run(VNVGEN, "rewrite", "a.c", "--", *workshop.includes, cwd=tmp_path) == expected
+    assert run(VNVGEN, "rewrite", "a.c", "--", *builder.includes, cwd=tmp_path) == expected
 
 
-def test_rewrite_of_accesses_in_a_header_compiles(workshop, tmp_path):
+def test_rewrite_of_accesses_in_a_header_compiles(builder, tmp_path):
     source = HERE / "programs/macros.c"
-    done = call(VNVGEN, "rewrite", source, "-o", tmp_path / "a.c", "--", *workshop.includes)
+    done = call(VNVGEN, "rewrite", source, "-o", tmp_path / "a.c", "--", *builder.includes)
     assert "this is the preprocessed file" in done.stderr
     run("gcc", "-w", "-c", "a.c", cwd=tmp_path)
-    assert run(workshop.link(tmp_path / "a.o")) == workshop.plain_output(source, tmp_path)
+    assert run(builder.link(tmp_path / "a.o")) == builder.plain_output(source, tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -271,11 +272,11 @@ def test_rewrite_of_accesses_in_a_header_compiles(workshop, tmp_path):
         ("bad.c -p lost.c", "not a compilation database"),
     ],
 )
-def test_rewrite_stops_and_leaves_nothing(workshop, tmp_path, words, expected):
+def test_a_failed_rewrite_says_why_and_writes_nothing(builder, tmp_path, words, expected):
     (tmp_path / "bad.c").write_text('#include "model_vnv.h"\nint f(void) { return book->count }\n')
     (tmp_path / "lost.c").write_text('#include "lost.h"\n')
     (tmp_path / "compile_commands.json").write_text("[]")
-    done = call(VNVGEN, "rewrite", *words.split(), "--", *workshop.includes, cwd=tmp_path)
+    done = call(VNVGEN, "rewrite", *words.split(), "--", *builder.includes, cwd=tmp_path)
     assert (done.returncode, done.stdout) == (1, "")
     assert expected in done.stderr
     assert not (tmp_path / "out.c").exists()
