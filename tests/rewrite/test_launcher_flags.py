@@ -82,7 +82,7 @@ def test_files_that_describe_the_source_are_the_same(both_ways, line, equal):
     assert ours.files[equal] == theirs.files[equal]
 
 
-def test_gccs_side_files_are_those_of_the_real_code(both_ways):
+def test_gccs_extra_files_are_those_of_the_real_code(both_ways):
     flags = "-save-temps -fstack-usage --coverage -g -gsplit-dwarf -fdump-tree-original"
     ours, _ = both_ways(f"gcc {flags} -aux-info aux -fcallgraph-info -Wa,-adhln=listing")
     assert ARROW.encode() not in ours.files["out/x.i"]
@@ -90,7 +90,7 @@ def test_gccs_side_files_are_those_of_the_real_code(both_ways):
     assert b"unit_get_level" in ours.files["listing"]
 
 
-def test_clangs_side_files_are_those_of_the_real_code(both_ways):
+def test_clangs_extra_files_are_those_of_the_real_code(both_ways):
     flags = "-save-temps=obj -ftime-trace -fstack-usage -fsave-optimization-record"
     ours, _ = both_ways(f"clang {flags} --serialize-diagnostics messages")
     assert b"unit_get_level" in ours.files["out/use.s"]
@@ -168,7 +168,7 @@ def test_a_universal_binary_is_not_left_unchecked_in_silence(compile_):
         ("clang", "-MJ entry -ftime-trace -serialize-diagnostics dia -save-stats -g -gsplit-dwarf"),
     ],
 )
-def test_a_probe_writes_no_side_file(tmp_path, cc, flags):
+def test_a_probe_writes_no_extra_file(tmp_path, cc, flags):
     command = Command([cc], [*flags.split(), "-DNEEDED=1", "-c", "a.c"], str(tmp_path))
     done = command.run([*command.settings(), "-xc", "-c", "-", "-o", "a.o"], b"int a = NEEDED;")
     assert (done.returncode, [path.name for path in tmp_path.iterdir()]) == (0, ["a.o"])

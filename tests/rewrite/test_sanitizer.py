@@ -66,7 +66,7 @@ def caught(lending, folder, function, library_flags):
 
 
 def mismatches(results, expected):
-    """The cases that went otherwise than `expected` says. Where it gives None, either way is fine."""
+    """The cases that differ from `expected`. Where that gives None, either way is fine."""
     return [case for case, is_caught in results.items() if expected(*case) not in (is_caught, None)]
 
 

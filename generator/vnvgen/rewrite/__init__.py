@@ -1,15 +1,30 @@
-"""Turns `handle->member` and `array[index]` into calls of the generated accessors.
+"""The rewriter: turns `handle->member` and `array[index]` into calls of generated functions.
 
-rewriter, listing        every access of a unit; the result shown in the user's own file
-checks, body, arguments  the edits to a callee, to a whole function and to a call
-registers                saves the variables that an `asm` needs in certain registers
-code, lent               the C that replaces an access, and the range that it lends
-layout, spelling          how offsets, sizes and temporaries are spelt
-addresses                follows a pointer that is taken to a place
-callees, elements        what a callee does with a member's address, and with an element's
-footprints, flow        the bytes that it is certain to stay in; where the pointer goes
-buffers                  what the other arguments say about the size
-places, syntax, edits    what an access names, questions about the tree, and nested replacements
+Most accesses become getters and setters. The others pin the object for one expression and use it
+where it lies in the cache; if the user's code gets an address that way, the pin is a *loan*. In the
+code that is compiled, a handle points to an incomplete struct, so an access that the rewriter
+missed is a compile error.
 
-A handle points to an incomplete struct in what is compiled, so a missed access cannot compile.
+Start with `code`, which shows the C before and after. Each module imports only from rows below it.
+
+rewriter                  finds every access of a unit, and decides what becomes of it
+listing                   shows the result in the user's own file, for `vnvgen rewrite`
+callee_checks, registers  run-time checks inside a callee; saving the registers of an `asm`
+body                      the edits that wait until all accesses of a function are known
+code, arguments           the C that replaces an access; the calls that are passed an address
+lent_range                the offset and size that a loan pins
+layout                    offsets and sizes, written for the target's compiler to work out
+spelling                  the names of temporaries, and of types that the user's code may hide
+loan                      decides on a loan, from the answers of the next four
+element_address           keeps an element's address in its element
+member_reach              whether a member's address is used for the rest of its object
+exact_bytes               which bytes an expression can touch
+lifetime                  for how long an address is needed
+callees                   what a function does with an address that it is passed
+elements                  whether a callee stays in the element that it is given
+footprints                how many bytes a callee can touch
+pointer_flow              where a pointer goes inside the functions of this unit
+buffers                   what a call's other arguments say about a buffer's size
+places                    what an access names
+syntax, edits             questions about the tree; text replacements that nest
 """

@@ -1,6 +1,7 @@
-"""Calls that are passed an address: whatever else they need is evaluated before the pin.
+"""Rewrites a call that is passed an address, so that its other arguments come before the pin.
 
-Otherwise `printf("%s %d", p->name, depth(p->next))` would hold one object for each level.
+Otherwise `printf("%s %d", p->name, depth(p->next))` would keep one object pinned for each level of
+a recursion, and soon fill the cache. `code` explains the notation of the examples.
 """
 
 from __future__ import annotations
@@ -18,6 +19,8 @@ _VARIABLES = (Storage.LOCAL, Storage.PARAMETER, Storage.STATIC_LOCAL, Storage.GL
 
 
 class PinningCall:
+    """Collects what must be evaluated before one call, and then writes the call."""
+
     def __init__(self, call: Node, spelling: Spelling) -> None:
         self._call = call
         self._spelling = spelling
@@ -27,6 +30,7 @@ class PinningCall:
         self._checks: Code = []
 
     def add(self, argument: Node, prelude: Code) -> None:
+        """This argument holds a pin, and `prelude` declares what the pin needs."""
         self._pinned.setdefault(argument, []).extend(prelude)
 
     def hold(self, argument: Node) -> str:
@@ -36,7 +40,19 @@ class PinningCall:
         return self._held[argument]
 
     def size(self, size: Size) -> Code:
-        """The compiler works it out, from arguments that are evaluated only once."""
+        """The C that works out a size from this call's arguments, each still evaluated only once.
+
+           fwrite(p->path, sizeof(point), i++, stdout);
+        => ({
+               GUARD(pin1);
+               (({
+                   __auto_type argument2 = (i++);
+                   fwrite((&node_pin_(p, &pin1, OFFSET(path[0]),
+                       (size_t)(sizeof(point)) * (size_t)argument2, VNV_READS_)->path[0]),
+                       sizeof(point), argument2, stdout);
+               }));
+           });
+        """
         cast = f"({self._spelling.size_type})"
         code: Code = []
         for factor in size.factors:
@@ -52,11 +68,22 @@ class PinningCall:
         return code or [f"{size.least}U"]
 
     def check(self, statement: Code) -> None:
-        """Runs last before the call, and may use what is held."""
+        """Adds a statement that runs just before the call, and may use the temporaries."""
         self._checks += statement
 
     def code(self, accesses: Container[Node]) -> Code | None:
-        """None if the call can stay as it is."""
+        """None if the call can stay as it is.
+
+           printf("%s %d", p->name, roll());
+        => ({
+               GUARD(pin1);
+               (({
+                   __auto_type argument2 = (roll());
+                   printf("%s %d", (&node_pin_(p, &pin1, OFFSET(name), sizeof MEMBER(name),
+                       VNV_READS_)->name[0]), argument2);
+               }));
+           });
+        """
         callee, *arguments = self._call.children
         others = [argument for argument in arguments if argument not in self._pinned]
         may_swap = any(
@@ -80,7 +107,8 @@ class PinningCall:
 
 
 def _can_be_held(argument: Node) -> bool:
-    """Constants must stay constants, and an array in a returned struct dies with its expression."""
+    """Whether it can move into a temporary. A constant cannot, as a builtin may require one. Nor
+    can an array in a returned struct, which dies at the end of its expression."""
     nodes = list(argument.walk())
     if any(n.kind == Kind.MEMBER and n.operator == "." and n.type.is_array for n in nodes):
         return False

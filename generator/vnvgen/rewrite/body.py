@@ -1,4 +1,7 @@
-"""The edits to one function that must wait until all of its accesses are known."""
+"""The edits to one function that must wait until all of its accesses are known.
+
+`code` explains the notation of the examples.
+"""
 
 from __future__ import annotations
 
@@ -16,6 +19,8 @@ _UNNAMED_TYPE = re.compile(r"\((?:unnamed|anonymous) ")
 
 
 class Body:
+    """One function, or other top-level declaration, that is being rewritten."""
+
     def __init__(self, unit: Unit, root: Node, *, for_reading: bool) -> None:
         self.root = root
         self._nodes = unit.nodes(root)
@@ -38,6 +43,17 @@ class Body:
         return name
 
     def finish(self, edits: Edits) -> list[Refusal]:
+        """Rewrites the calls that get an address, and declares the guards of each expression.
+
+           n = strcmp(p->name, q->name) + 1;
+        => n = ({
+               GUARD(pin1);
+               GUARD(pin2);
+               (strcmp((&node_pin_(p, &pin1, OFFSET(name), sizeof MEMBER(name),
+                   VNV_READS_)->name[0]), (&node_pin_(q, &pin2, OFFSET(name), sizeof MEMBER(name),
+                   VNV_READS_)->name[0])));
+           }) + 1;
+        """
         for node, call in self._calls.items():
             if code := call.code(self.accesses):
                 edits.replace(node.start, node.end, code)
@@ -48,7 +64,20 @@ class Body:
         return self._keep_literals_alive(edits) if self.blocks else []
 
     def _keep_literals_alive(self, edits: Edits) -> list[Refusal]:
-        """A compound literal lives until its block ends, and the blocks added here end too soon."""
+        """A compound literal lives until its block ends, and the blocks added here end too soon.
+
+        So one whose address is taken is copied to a variable of the user's own block.
+
+           draw(&p->at, &(point){1, 2});
+        => char literal2[sizeof(__typeof__(point))]
+               __attribute__((__aligned__(__alignof__(__typeof__(point)))));
+           ({
+               GUARD(pin1);
+               (draw((&node_pin_(p, &pin1, OFFSET(at), sizeof MEMBER(at), VNV_WRITES_)->at),
+                   &(*(__typeof__(point) *)__builtin_memcpy(literal2, &(point){1, 2},
+                   sizeof literal2))));
+           });
+        """
         refusals = []
         for literal in self._nodes:
             if literal.kind != Kind.COMPOUND_LITERAL or not _is_addressed(literal):

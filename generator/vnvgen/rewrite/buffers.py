@@ -1,7 +1,7 @@
-"""What a call's other arguments say about the bytes behind a pointer.
+"""What a call's other arguments say about the number of bytes behind a pointer.
 
-The functions of the C library and the generated ones are known. For the rest, the types of the
-parameters give a guess, which may lend more or add a check, and never lends less.
+The functions of the C library and the generated ones are known. For any other, the types of the
+parameters give a guess. A guess may lend more or add a check, but never lends less.
 """
 
 from __future__ import annotations
@@ -20,10 +20,12 @@ from ..cparse.unit import Unit
 
 
 class Claim(Enum):
+    """How far a size can be trusted."""
+
     EXACT = auto()  # as in memcpy
     AT_MOST = auto()  # as in snprintf, whose size may be far too large in a correct program
     IF_VALID = auto()  # the callee tests the size first, and may refuse one that is too large
-    GUESS = auto()
+    GUESS = auto()  # it only looks like a size
 
 
 class Size(NamedTuple):
@@ -50,7 +52,8 @@ class StatedSize(NamedTuple):
     call: Node | None
 
 
-# For each group of functions: the arguments that are buffers, and those whose product is the size.
+# For each group of functions: the claim, the positions of the arguments that are buffers, and the
+# positions of those whose product is the size.
 _LIBRARY = {
     name: size
     for names, size in {
@@ -69,7 +72,7 @@ _LIBRARY = {
     for name in names.split()
 }
 _BYTES = ("void", "char", "signed char", "unsigned char")
-# In any execution character set, this has one byte for each character.
+# A string literal that has one byte for each character, in any execution character set.
 _PLAIN_STRING = re.compile(rb'(?:"(?:[ -\[\]-~]|\\[^uU])*"\s*)+')
 
 
@@ -102,7 +105,8 @@ def size_of_buffer(unit: Unit, call: Node, argument: Node) -> Size | None:
 
 
 def _listed_size(call: Node, argument: Node) -> Size | None:
-    """If the call has the name and the form of one of the library's, with this as its buffer."""
+    """The size, if the call has the name and the form of one in _LIBRARY, and this argument is one
+    of its buffers."""
     arguments = call.children[1:]
     claim, buffers, numbers = _LIBRARY.get(library_name(call), (Claim.GUESS, (), ()))
     factors = tuple(each for n, each in enumerate(arguments) if n in numbers)
@@ -111,7 +115,7 @@ def _listed_size(call: Node, argument: Node) -> Size | None:
 
 
 def _is_listed_function(unit: Unit, call: Node) -> bool:
-    """A program's own `recv` or `send` may take its buffer anywhere."""
+    """Whether it really is the library's. A program's own `send` may have other parameters."""
     return library_name(call) in _LIBRARY and library.is_of_library(unit, callee_of(call))
 
 
@@ -121,7 +125,8 @@ def is_generated(unit: Unit, call: Node) -> bool:
 
 
 def _for_generated(unit: Unit, call: Node, argument: Node) -> Size | None:
-    """A pointer that they take is to one item, but for ranges of an array and strings."""
+    """A generated function takes a pointer to one item, unless it copies a range of an array or a
+    string."""
     claim = Claim.AT_MOST if unit.has_exact_layout or points_to_bytes(argument) else Claim.GUESS
     if library_name(call).endswith(("_read", "_write", "_string")):
         count = count_of_items(call, argument)
@@ -138,7 +143,7 @@ def count_of_items(call: Node, argument: Node) -> Size | None:
 
 
 def possible_lengths(unit: Unit, call: Node, argument: Node) -> tuple[Node, ...]:
-    """The integers after a pointer to bytes, of which one may well be their number."""
+    """The integer arguments that follow a pointer to bytes, of which one may be its length."""
     if (
         _listed_size(call, argument)
         or _is_listed_function(unit, call)
@@ -160,13 +165,13 @@ def may_be_counted(call: Node, argument: Node) -> bool:
 
 
 def constants(nodes: tuple[Node, ...]) -> list[int] | None:
-    """None unless all are constant."""
+    """Their values, or None unless all are constant."""
     known = [value for node in nodes if (value := node.value) is not None]
     return known if len(known) == len(nodes) else None
 
 
 def pointee_size(pointer: Node) -> int:
-    """The size of what this is taken to point to, or 0."""
+    """The size of the type that it points to, or 0 if that has none."""
     target = pointer.type.target
     return max(target.size, 0) if target else 0
 
@@ -177,7 +182,7 @@ def stride_of(pointer: Node) -> int:
 
 
 def points_to_bytes(pointer: Node) -> bool:
-    """True on any target, whatever the parser knows of its sizes."""
+    """For these the size is 1 on every target, even if libclang's other sizes are guesses."""
     target = pointer.type.target
     return target is not None and target.canonical in _BYTES
 

@@ -1,4 +1,4 @@
-"""What a function does with a pointer that it is passed."""
+"""What a function does with an address that it is passed: its effects, and how far it reaches."""
 
 from __future__ import annotations
 
@@ -20,21 +20,23 @@ from .pointer_flow import PointerFlows
 
 _ALLOCATES = re.compile(r"__attribute__\(\((?:__)?malloc")
 _STORES_COUNT = re.compile(rb'%(?:[\d$hljzt]|"\s*")*n')
-ANY_SIZE = 2**32
+ANY_SIZE = 2**32  # larger than any object
 
 
 class PointerEffects(NamedTuple):
     writes: bool
     returns: bool  # the result may point into the same object
-    keeps: bool
+    keeps: bool  # the address is stored somewhere that outlives the call
 
 
 class Reach(NamedTuple):
     size: int  # bytes, at least
-    stated: Size | None  # what the arguments seem to say
+    stated: Size | None  # the size that the other arguments seem to give
 
 
 class Callees:
+    """Answers for every call of one unit, and remembers what it has found."""
+
     def __init__(self, unit: Unit) -> None:
         self._unit = unit
         self._flows = PointerFlows(unit)
@@ -43,7 +45,7 @@ class Callees:
 
     @property
     def has_exact_layout(self) -> bool:
-        """Finding that out scans the whole text, which a file without loans can do without."""
+        """Asked only when needed: it scans the whole text, which a file without loans is spared."""
         return self._unit.has_exact_layout
 
     def effects(self, call: Node, argument: Node) -> PointerEffects:
@@ -57,6 +59,7 @@ class Callees:
         return PointerEffects(writes or number in effects.written, returns, number in effects.kept)
 
     def _only_prints(self, callee: Declaration, call: Node) -> bool:
+        """Whether a variadic function only reads its further arguments, like printf without %n."""
         formats = (argument.bare() for argument in call.children[1:])
         if any(f.kind == Kind.STRING and _STORES_COUNT.search(f.text) for f in formats):
             return False
@@ -76,7 +79,11 @@ class Callees:
         )
 
     def _may_return(self, call: Node, argument: Node, seen: set[Node]) -> bool:
-        """Beyond what the checker knows. The C library hands back only buffers that it filled."""
+        """Whether the result may point into the argument, in ways that the checker does not follow.
+
+        A function of the C library that the checker does not list is taken to return only a buffer
+        that it can write to.
+        """
         if call in seen or not _may_point_into(call.type, argument.bare().type):
             return False
         seen.add(call)
@@ -97,7 +104,11 @@ class Callees:
         return is_users or not argument.type.points_to_const
 
     def reach(self, call: Node, argument: Node, *, is_array: bool) -> Reach:
-        """How far the callee seems to go from a member. Within an array, it may roam unasked."""
+        """How far the callee seems to go from the address of a member.
+
+        With `is_array` the whole array is lent anyway, so moving the pointer is no sign of going
+        beyond the member.
+        """
         unit, flow = self._unit, self._flows.of(call, argument)
         inner = [
             s.constant for each in flow.unseen_calls if (s := buffers.size_of_buffer(unit, *each))
@@ -121,7 +132,7 @@ class Callees:
 
 
 def _may_point_into(result: Type, argument: Type) -> bool:
-    """For a function whose body is out of sight, the types are all there is to go by."""
+    """Whether a result of this type could point into an argument of that one."""
     if not result.holds_address:
         return False
     if result.target and result.target.category is Category.COMPOUND and argument.target:

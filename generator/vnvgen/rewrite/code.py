@@ -1,7 +1,28 @@
-"""The C that replaces an access.
+"""The C that replaces an access: a getter or a setter if there is one, and else a short pin.
 
-Every operand is evaluated once, and before the object is pinned or read, so that it is free to
+Every operand is evaluated once, and before the object is pinned or read, because evaluating it may
 swap the object out. Offsets and sizes are left for the target's compiler to work out.
+
+The examples in this package use these parts of tests/rewrite/model.h:
+
+    typedef struct VNV_OBJECT node {
+        int32_t key;  uint8_t ttl;  unsigned flags : 3;  uint32_t wide : 24;  char name[16];
+        point at, path[4];  wire link;  node_handle next;
+    } node;                                  // `point` and `wire` are small structs
+    typedef struct VNV_OBJECT blob { uint16_t id;  point items[]; } blob;
+    VNV_ARRAY(reading, history, 500);        // `reading` is a small struct
+    VNV_ARRAY(int16_t, field, 20, 30);
+
+    node_handle p, q;  blob_handle b;  unsigned i, j;  int n;  size_t size;  __int128 huge;
+
+What follows each arrow is the output of `vnvgen rewrite`, and a test keeps it so. Apart from line
+breaks, it is shortened in five ways:
+
+    ({                 for   __extension__({
+    pin1, index2       for   vnv_pin1_, vnv_index2_, and so on for every numbered temporary
+    GUARD(pin1)        for   vnv_guard pin1 VNV_CLEANUP_(vnv_release) = {0}
+    OFFSET(at.x)       for   offsetof(node_value_, at.x), with the type that is being accessed
+    MEMBER(at.x)       for   VNV_MEMBER_(node_value_, at.x), which is ((node_value_ *)0)->at.x
 """
 
 from __future__ import annotations
@@ -27,20 +48,54 @@ _SMALL_STRUCT = 32  # bytes: cheaper to copy than to pin
 
 
 class Access:
-    """Call one of read(), update() and in_place(), once."""
+    """Writes the C for one access. Call one of read(), update() and in_place(), once."""
 
     def __init__(self, place: Place, spelling: Spelling) -> None:
         self._place = place
         self._spelling = spelling
         self._layout = Layout(place, spelling)
-        self._prelude: Code = []
+        self._prelude: Code = []  # the declarations and statements that come before the value
         self._handle: Code = []
 
     @property
     def makes_block(self) -> bool:
+        """Whether the result is a statement expression, which ends the life of literals in it."""
         return bool(self._prelude)
 
     def read(self) -> Code:
+        """A member, an element of a member and an element of a VNV_ARRAY each have a getter.
+
+           n = p->next->key;
+        => n = node_get_key(node_get_next(p));
+
+           n = p->name[i];
+        => n = node_get_name(p, i);
+
+           n = field[i][j];
+        => n = field_get(i, j);
+
+        A small struct is copied, and its member is picked from the copy.
+
+           n = p->at.x;
+        => n = node_get_at(p).x;
+
+           n = history[i].value;
+        => n = history_get(i).value;
+
+        A whole object, and whatever lies deeper, is read under a pin that ends with the block.
+
+           copy = *p;
+        => copy = ({ GUARD(pin1); (*node_pin_(p, &pin1, 0, sizeof(node_value_), VNV_READS_)); });
+
+           n = p->link.ports[i];
+        => n = ({
+               size_t index1 = node_index_(i,
+                   sizeof MEMBER(link.ports) / sizeof *MEMBER(link.ports));
+               GUARD(pin2);
+               node_pin_(p, &pin2, OFFSET(link.ports[index1]), sizeof MEMBER(link.ports[0]),
+                   VNV_READS_)->link.ports[index1];
+           });
+        """
         place = self._place
         covered = self._steps_covered_by_accessors()
         if covered is None:
@@ -52,6 +107,56 @@ class Access:
         return self._promoted(value)
 
     def update(self, operation: Node) -> Code:
+        """An assignment, increment or decrement. What has no setter is written under a pin, which
+        makes only those bytes dirty. The right-hand side is evaluated first.
+
+           p->at.x = n;
+        => ({
+               int16_t value1 = n;
+               GUARD(pin2);
+               node_pin_(p, &pin2, OFFSET(at.x), sizeof MEMBER(at.x), VNV_WRITES_)->at.x = value1;
+           });
+
+           p->at.x += n;
+        => ({
+               __auto_type value1 = +n;
+               GUARD(pin2);
+               node_pin_(p, &pin2, OFFSET(at.x), sizeof MEMBER(at.x), VNV_WRITES_)->at.x += value1;
+           });
+
+           p->path[i].y++;
+        => ({
+               size_t index1 = node_index_(i, sizeof MEMBER(path) / sizeof *MEMBER(path));
+               GUARD(pin2);
+               node_pin_(p, &pin2, OFFSET(path[index1].y), sizeof MEMBER(path[0].y),
+                   VNV_WRITES_)->path[index1].y++;
+           });
+
+           *p = copy;
+        => ({
+               node_value_ value1 = copy;
+               GUARD(pin2);
+               (*node_pin_(p, &pin2, 0, sizeof(node_value_), VNV_WRITES_)) = value1;
+           });
+
+           history[i].value = n;
+        => ({
+               uint32_t element1 = history_flat_(i);
+               int16_t value2 = n;
+               GUARD(pin3);
+               history_pin_(element1, &pin3, OFFSET(value), sizeof MEMBER(value),
+                   VNV_WRITES_)->value = value2;
+           });
+
+        A bit-field has no offset of its own, so the struct around it is pinned.
+
+           n = history[i].quality--;
+        => n = ({
+               uint32_t element1 = history_flat_(i);
+               GUARD(pin2);
+               +(history_pin_(element1, &pin2, 0, sizeof(history_value_), VNV_WRITES_)->quality--);
+           });
+        """
         place = self._place
         operand = operation.children[1] if len(operation.children) > 1 else None
         if self._steps_covered_by_accessors() == len(place.steps):
@@ -68,12 +173,45 @@ class Access:
         else:
             code = [*target, operator[4:]] if operator.startswith("post") else [operator, *target]
         if place.bit_width and not is_discarded(operation):
-            code = ["+(", *code, ")"]  # a block's value is no longer promoted as a bit-field
+            code = ["+(", *code, ")"]  # promote it here: outside the block it is no bit-field
         return self._block(code)
 
     def in_place(self, guard: str, lent: LentRange) -> tuple[Code, Code]:
-        """The place or its address, valid for as long as `guard` lasts. Before it come the
-        declarations that the loan's first call has to make."""
+        """The place or its address, valid for as long as `guard` lasts.
+
+           consume(p->name);
+        => ({
+               GUARD(pin1);
+               (consume((&node_pin_(p, &pin1, OFFSET(name), sizeof MEMBER(name),
+                   VNV_WRITES_)->name[0])));
+           });
+
+        The first result is the declarations of the handle and the indices, if the call that gets
+        the address has to make them before it pins anything. The second is the replacement itself.
+
+           consume(&find(n)->name[i]);
+        => ({
+               GUARD(pin1);
+               (({
+                   node_handle handle2 = find(n);
+                   size_t index3 = node_index_(i, sizeof MEMBER(name) / sizeof *MEMBER(name) + 1);
+                   consume((&node_pin_(handle2, &pin1, OFFSET(name), sizeof MEMBER(name),
+                       VNV_WRITES_)->name[index3]));
+               }));
+           });
+
+        Behind a branch they stay with the access, since they may not be evaluated at all.
+
+           consume(n ? find(n)->name : from);
+        => ({
+               GUARD(pin1);
+               (consume(n ? ({
+                   node_handle handle2 = find(n);
+                   &node_pin_(handle2, &pin1, OFFSET(name), sizeof MEMBER(name),
+                       VNV_WRITES_)->name[0];
+               }) : from));
+           });
+        """
         place, lifetime = self._place, lent.loan.lifetime
         located = self._owner_and_indices()
         mode = "VNV_WRITES_" if lifetime.writes else "VNV_READS_"
@@ -87,7 +225,32 @@ class Access:
         return early, ["(*", *address, ")"] if self._prelude else target
 
     def bounds_check(self, guard: str, loan: Loan) -> tuple[str, str]:
-        """To go around a pointer, so that it faults if it has left its member."""
+        """The text before and after a pointer that makes it fault if it has left its member.
+
+           n = ((uint8_t *)&p->key)[i];
+        => n = ({
+               GUARD(pin1);
+               ((*({
+                   __auto_type at2 = (&((uint8_t *)(&node_pin_(p, &pin1, OFFSET(key),
+                       sizeof MEMBER(key), VNV_READS_)->key))[i]);
+                   vnv_confine_(&pin1, OFFSET(key), sizeof MEMBER(key), (uintptr_t)at2,
+                       sizeof *at2);
+                   at2;
+               })));
+           });
+
+           n = ((point *)p->name)->y;
+        => n = ({
+               GUARD(pin1);
+               (({
+                   __auto_type at2 = (((point *)(&node_pin_(p, &pin1, OFFSET(name),
+                       sizeof MEMBER(name), VNV_READS_)->name[0])));
+                   vnv_confine_(&pin1, OFFSET(name), sizeof MEMBER(name), (uintptr_t)at2,
+                       sizeof *at2);
+                   at2;
+               })->y);
+           });
+        """
         reach = [] if loan.reaches_whole_object else self._place.steps[:1]
         name = self._spelling.new_name("at")
         member = f"{self._layout.offset(reach)}, {self._layout.size(reach)}"
@@ -98,7 +261,10 @@ class Access:
     # ---- Through getters and setters
 
     def _steps_covered_by_accessors(self) -> int | None:
-        """How many steps a getter covers, if the remaining ones pick from a small struct."""
+        """How many steps of the path a getter covers; None if the access needs a pin.
+
+        Steps may be left over only if they pick a member from a small struct.
+        """
         place = self._place
         steps = place.steps
         covered = 0
@@ -117,7 +283,12 @@ class Access:
         return covered if is_small and only_members else None
 
     def _arguments(self, covered: int, *, held: bool, may_change: bool = False) -> Code:
-        """With `held`, they can be used twice."""
+        """The handle and the indices, as the arguments of a getter or a setter.
+
+        `held` puts them into temporaries where need be, so that they can be used twice.
+        `may_change` says that another operand has side effects, so even a plain variable has to be
+        copied first.
+        """
         place = self._place
         may_change = may_change or (held and any(map(has_side_effects, place.operands)))
         code: Code = []
@@ -137,6 +308,39 @@ class Access:
         return [f"{place.name}_{verb}{member}(", *arguments, ")"]
 
     def _set(self, operation: Node, operand: Node | None) -> Code:
+        """An update whose value is not used.
+
+           p->key = n;
+        => node_set_key(p, n);
+
+           p->at = q->path[i];
+        => node_set_at(p, node_get_path(q, i));
+
+           field[i][j] = n;
+        => field_set(i, j, n);
+
+           p->key *= n;
+        => node_set_key(p, node_get_key(p) * n);
+
+           p->ttl--;
+        => node_set_ttl(p, (uint8_t)(node_get_ttl(p) - 1));
+
+        An operand that cannot be evaluated twice goes into a temporary.
+
+           p->next->name[i + 1]++;
+        => ({
+               node_handle handle1 = node_get_next(p);
+               size_t index2 = (i + 1);
+               node_set_name(handle1, index2, (char)(node_get_name(handle1, index2) + 1));
+           });
+
+           p->key += roll();
+        => ({
+               node_handle handle1 = p;
+               __auto_type value2 = +roll();
+               node_set_key(handle1, node_get_key(handle1) + value2);
+           });
+        """
         count = len(self._place.steps)
         if operand and operation.operator == "=":
             return self._accessor_call(
@@ -155,6 +359,26 @@ class Access:
         return self._block(code) if self._prelude else code
 
     def _set_for_value(self, operation: Node, operand: Node | None) -> Code:
+        """An update whose value is used.
+
+           n = p->key = 5;
+        => n = ({ int32_t value1 = 5; node_set_key(p, value1); value1; });
+
+           n = ++p->key;
+        => n = ({ int32_t value1 = node_get_key(p) + 1; node_set_key(p, value1); value1; });
+
+           n = p->key++;
+        => n = ({ int32_t old1 = node_get_key(p); node_set_key(p, old1 + 1); old1; });
+
+        A bit-field is read back, since the store may have cut the value short.
+
+           n = p->flags += 2;
+        => n = ({
+               __auto_type value1 = +2;
+               node_set_flags(p, ((int)node_get_flags(p)) + value1);
+               ((int)node_get_flags(p));
+           });
+        """
         place = self._place
         may_change = bool(operand and has_side_effects(operand))
         arguments = self._arguments(len(place.steps), held=True, may_change=may_change)
@@ -177,6 +401,7 @@ class Access:
         return self._block(self._promoted(result, postfix))
 
     def _new_value(self, old: Code, operation: Node, change: Code) -> Code:
+        """The cast to a narrow type is the one that C's compound assignment makes by itself."""
         operator = STEPS.get(operation.operator) or operation.operator[:-1]
         code = [*old, f" {operator} ", *change]
         field = self._place.type
@@ -184,7 +409,16 @@ class Access:
         return [f"({self._value_type()})(", *code, ")"] if is_narrow else code
 
     def _promoted(self, value: Code, postfix: str = "") -> Code:
-        """A getter gives a bit-field's declared type, but C computes with a type by its width."""
+        """A getter gives a bit-field's declared type, but C promotes a bit-field by its width.
+
+           n = p->flags;
+        => n = ((int)node_get_flags(p));
+
+        Whether a wider one fits an int depends on the target, so the compiler is asked.
+
+           n = p->wide;
+        => n = ((__typeof__(+MEMBER(wide)))node_get_wide(p));
+        """
         width = self._place.bit_width
         if width is None:
             return value
@@ -195,7 +429,8 @@ class Access:
     # ---- Through a short pin
 
     def _owner_and_indices(self, *, may_change: bool = False) -> tuple[Code, Indices]:
-        """The first argument of the pin, and the checked value of each index of the path."""
+        """The pin's first argument, which is the handle or the element's number, and the checked
+        value of each index of the path."""
         place = self._place
         checked: Indices = {}
         if place.handle:
@@ -211,6 +446,18 @@ class Access:
         return owner, checked
 
     def _checked(self, number: int, index: Index) -> str:
+        """A temporary with the index, which faults if it is out of range. An address may be one
+        past the end, as in C. The length of a flexible array member is known only at run time.
+
+           b->items[i].x = 0;
+        => ({
+               size_t index1 = blob_index_(i, blob_length(b));
+               int16_t value2 = 0;
+               GUARD(pin3);
+               blob_pin_(b, &pin3, OFFSET(items[index1].x), sizeof MEMBER(items[0].x),
+                   VNV_WRITES_)->items[index1].x = value2;
+           });
+        """
         place = self._place
         may_be_end = place.is_pointer and all(map(_is_first_element, place.steps[number + 1 :]))
         if not index.terms and (may_be_end or index.array.length):
@@ -254,6 +501,7 @@ class Access:
         return ["__extension__({ ", *self._prelude, *value, "; })"]
 
     def _hold(self, type_name: str, role: str, value: Code) -> str:
+        """Declares a temporary with this value, and gives its name."""
         name = self._spelling.new_name(role)
         self._prelude += [f"{type_name} {name} = ", *value, "; "]
         return name
@@ -274,6 +522,7 @@ class Access:
         return self._hold("__auto_type", "value", ["+", *grouped(operand)])
 
     def _value_type(self) -> str:
+        """The place's type: by its name if that is sure to be visible here, else by typeof."""
         place = self._place
         if not place.steps:
             return self._layout.value_type
@@ -289,7 +538,18 @@ class Access:
         return self._spelling.size_type if self._place.handle else "vnv_position_"
 
     def _index_value(self, index: Index) -> Code:
-        """An index that is negative or too wide must stay out of range."""
+        """An index that is negative, or too wide for size_t, must still be out of range after it is
+        converted.
+
+           n = *(p->name + n - 1);
+        => n = node_get_name(p, (size_t)n - (size_t)1);
+
+           n = p->name[huge];
+        => n = node_get_name(p, ({
+               __int128 wide1 = (__int128)huge;
+               wide1 == (__int128)(size_t)wide1 ? (size_t)wide1 : (size_t)-1;
+           }));
+        """
         terms = index.terms
         if not terms:
             return ["0"]

@@ -1,4 +1,9 @@
-"""Replacements that nest: one may quote spans of the source, which hold further ones."""
+"""Replacements in a text that can nest.
+
+A replacement is a list of new strings and of quotes: spans of the original text, in which further
+replacements may lie. So `p->next->key` can be rewritten from the inside and the outside in any
+order.
+"""
 
 from __future__ import annotations
 
@@ -10,9 +15,11 @@ from ..cparse.tree import Node
 
 
 class Quote(NamedTuple):
+    """A span of the original text."""
+
     start: int
     end: int
-    is_wrapped: bool = False  # it stands inside the edit of this very span
+    is_wrapped: bool = False  # it is part of the edit of this same span, which must not recur
 
 
 Part = str | Quote
@@ -40,7 +47,11 @@ class Edits:
     def moved(
         self, within: Quote, text: bytes, starts: dict[int, int], ends: dict[int, int]
     ) -> Edits | None:
-        """The edits of a span, for another text; None if one has no place there."""
+        """The edits inside `within`, carried over to another text; None if one has no place there.
+
+        `starts` and `ends` map the offsets at which tokens start and end to those in the other
+        text.
+        """
 
         def move(part: Part) -> Part:
             if isinstance(part, str):
@@ -57,12 +68,16 @@ class Edits:
         return moved
 
     def _first(self, within: Quote) -> int:
-        """Edits are ordered by their start, and the longer one first."""
+        """The position in `_order` of the first edit that can lie inside this span.
+
+        Edits are ordered by their start, and of two that start together the longer comes first.
+        """
         if len(self._order) != len(self._code):
             self._order = sorted((start, -end) for start, end in self._code)
         return bisect_left(self._order, (within.start, within.is_wrapped - within.end))
 
     def outermost(self, within: Quote) -> list[Quote]:
+        """The spans of the edits inside `within` that lie in no other edit."""
         found: list[Quote] = []
         at = self._first(within)
         while at < len(self._order) and self._order[at][0] < within.end:
@@ -72,7 +87,11 @@ class Edits:
         return found
 
     def apply(self, within: Quote, marker: Callable[[int], bytes] | None = None) -> bytes:
-        """With `marker`, each quoted span stays on its own line of the user's file."""
+        """The text of `within` with its edits made.
+
+        `marker` gives the line marker for an offset. With it, the parts of an edit that spans
+        several lines each keep their line in the user's file.
+        """
         text = self._text
         done: list[bytes] = []
         pending: list[Part | bytes] = [within]

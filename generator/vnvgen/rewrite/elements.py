@@ -1,7 +1,7 @@
 """Keeps a callee inside the one element of a VNV_ARRAY whose address it is given.
 
-The next element may not be in memory at all. A callee that surely goes there is refused, one that
-is seen gets run-time checks, and for the rest there is a warning.
+The next element may not be in memory at all. A callee that is sure to go there is refused. One
+whose body is in this unit ("seen") gets run-time checks. For any other there is a warning.
 """
 
 from __future__ import annotations
@@ -23,13 +23,13 @@ class Check(NamedTuple):
 
     parameter: Node
     pointer: Node
-    size: Size | None  # what a call does with it; None if it is dereferenced
+    size: Size | None  # how much a call touches through it; None if it is dereferenced
     is_passed_on: bool = False  # to a function that has checks of its own
 
 
 class Verdict(NamedTuple):
-    leaves: bool = False
-    stated: Size | None = None  # to be checked where the element is lent
+    leaves: bool = False  # the callee is sure to leave the element
+    stated: Size | None = None  # a size in the call, to be checked where the element is lent
     checks: tuple[Check, ...] = ()
     unseen: Node | None = None  # where the address goes out of sight, if that deserves a warning
 
@@ -41,6 +41,8 @@ class Elements:
         self._footprints = footprints
 
     def judge(self, call: Node, argument: Node, element: Type) -> Verdict:
+        """Whether this argument, the address of an element, may go to this call, and with what
+        checks."""
         flow = self._flows.of(call, argument)
         if self._leaves(call, argument, flow, element):
             return Verdict(leaves=True)
@@ -63,13 +65,15 @@ class Elements:
                 unseen.append(usage.parameter)
             else:
                 checks += needed
-        # A callee finds its element by its pointer, so it would take the end of one for the next.
+        # A callee finds its element from the pointer that it gets. Given a pointer to the end of
+        # one element, it would check against the next, so no checks are made in that case.
         if ends := [each for usage in flow.usages for each in self._possible_ends(usage)]:
             return Verdict(stated=stated, unseen=ends[0])
         return Verdict(stated=stated, checks=tuple(checks), unseen=next(iter(unseen), None))
 
     def _out_of_sight(self, usage: ParameterUsage, element: Type) -> list[Node]:
-        """Only the places that deserve a warning. One struct may be put away as what it is."""
+        """Where the pointer can no longer be followed, and that deserves a warning. Storing a
+        pointer to a struct does not, as long as it keeps its type or is a `void *`."""
         found = [
             each for call, each in usage.unseen_calls if self._deserves_warning(call, each, element)
         ]
@@ -81,7 +85,8 @@ class Elements:
         return found + [each for call, each in usage.returned if self._flows.of(call, each).stride]
 
     def _possible_ends(self, usage: ParameterUsage) -> list[Node]:
-        """Moved pointers that go to a function which may use them to go either way."""
+        """Pointers that have moved, perhaps to the element's end, and are then passed to a function
+        that may use them to go forwards or backwards."""
         return [
             argument
             for call, argument in usage.seen_calls
@@ -89,6 +94,8 @@ class Elements:
         ]
 
     def _leaves(self, call: Node, argument: Node, flow: PointerFlow, element: Type) -> bool:
+        """Whether the callee steps by whole elements, casts to a larger type, or is given a
+        constant size that is too large."""
         if max(flow.stride, flow.compared, flow.widest - 1) >= element.size:
             return True
         passings = list(flow.unseen_calls)
@@ -103,6 +110,7 @@ class Elements:
         return any(self._asks_too_much(*passing, element) for passing in passings)
 
     def _asks_too_much(self, call: Node, argument: Node, element: Type) -> bool:
+        """A constant size beyond the element, or a string function on an element of one byte."""
         size = self._stated_size(call, argument)
         if size:
             return (size.constant or 0) > element.size
@@ -117,8 +125,8 @@ class Elements:
         return size or buffers.count_of_items(call, argument)
 
     def _deserves_warning(self, call: Node, argument: Node, element: Type) -> bool:
-        """Of a callee that is not seen. A pointer to a struct is taken to mean one struct, unless
-        there may be a count, or it has become a pointer to bytes or words."""
+        """For a callee that is not seen. A pointer to a struct is taken to mean one struct, unless
+        another argument may be a count, or it has become a pointer to bytes or words."""
         size = self._stated_size(call, argument)
         is_known = size and (
             size.claim is not Claim.GUESS or buffers.is_generated(self._unit, call)
@@ -138,7 +146,7 @@ class Elements:
         return buffers.may_be_counted(call, argument)
 
     def _checks(self, usage: ParameterUsage, element: Type) -> list[Check]:
-        """None are needed where the pointer stays put and keeps its type."""
+        """The checks for one function: none if the pointer keeps its place and its type."""
         parameter = usage.parameter
         checks = [
             Check(parameter, pointer, None)

@@ -1,9 +1,10 @@
-"""How many bytes from a pointer a callee can touch, where that is certain.
+"""A callee's footprint: how many bytes from a pointer it can touch, where that is certain.
 
-    static void put32(uint8_t *at, uint32_t word) { memcpy(at, &word, 4); }             4
-    static void put(void *at, const void *from, size_t n) { memcpy(at, from, n); }      n
+    static void put32(uint8_t *at, uint32_t word) { memcpy(at, &word, 4); }           // 4 bytes
+    static void put(void *at, const void *from, size_t n) { memcpy(at, from, n); }    // n bytes
 
-Only these bytes get dirty, so every use of the pointer must be one that is understood here.
+Only these bytes get dirty, and a write to any other would be lost. So a single use of the pointer
+that is not understood here means that there is no footprint.
 """
 
 from __future__ import annotations
@@ -27,12 +28,13 @@ class Footprints:
     def __init__(self, unit: Unit, flows: PointerFlows) -> None:
         self._unit = unit
         self._flows = flows
-        # For parameters and local variables. The factors are parameters of the same function.
+        # The footprint of each parameter and local variable. Its factors are parameters of the
+        # function that declares it.
         self._known: dict[Node, Size | None] = {}
         self._depth = 0
 
     def of(self, call: Node, argument: Node) -> Size | None:
-        """Its factors are arguments of this call."""
+        """None if it is not certain. The factors of the size are arguments of this call."""
         if callee_of(call) not in self._unit.functions:
             size = size_of_buffer(self._unit, call, argument)
             return size if size and size.claim is not Claim.GUESS else None
@@ -71,6 +73,7 @@ class Footprints:
         return _NOTHING if _is_only_tested(pointer) else None
 
     def _of_call(self, call: Node, argument: Node) -> Size | None:
+        """The footprint of passing the pointer on, in terms of the caller's own parameters."""
         is_used_again = call.type.holds_address and not is_discarded(call)
         size = None if is_used_again else self.of(call, argument)
         if size is None:
@@ -106,7 +109,8 @@ def stays_inside(lvalue: Node) -> bool:
 
 
 def _past_constant_moves(pointer: Node) -> tuple[Node, int]:
-    """Takes in casts, `+ 2` and `&pointer[2]`, and gives the bytes that they add."""
+    """Goes outwards through casts, `+ 2` and `&pointer[2]`. Gives the expression that it ends at,
+    and the bytes that were added."""
     offset = 0
     while True:
         pointer = outermost(pointer)
@@ -144,7 +148,11 @@ def _shifted(size: Size | None, offset: int) -> Size | None:
 
 
 def _largest(sizes: list[Size | None]) -> Size | None:
-    """A pointer with no use at all may be meant for assembly, or for a function's replacement."""
+    """One size that covers all of these, or None if there is none.
+
+    A pointer with no use at all has none either: it may be meant for assembly, or for another
+    definition that replaces the function.
+    """
     known = [size for size in sizes if size]
     varying = {size._replace(least=0) for size in known if size.factors}
     if not known or len(known) < len(sizes) or len(varying) > 1:

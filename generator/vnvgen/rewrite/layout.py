@@ -11,6 +11,8 @@ Indices = dict[int, str]  # the checked value of each index, by its position in 
 
 
 class Layout:
+    """In each method, `steps` is a path from the start of the object or the element."""
+
     def __init__(self, place: Place, spelling: Spelling) -> None:
         self._place = place
         self._spelling = spelling
@@ -24,6 +26,7 @@ class Layout:
         return self._spelling.offset(self.value_type, path_of(steps, indices))
 
     def size(self, steps: list[Step]) -> str:
+        """A whole object is copied without its flexible array member, but is lent with it."""
         if steps:
             last = steps[-1]
             is_flexible = isinstance(last, Declaration) and _is_flexible(last.type)
@@ -59,6 +62,7 @@ def _is_flexible(member: Type) -> bool:
 
 
 def path_of(steps: list[Step], indices: Indices | None = None) -> str:
+    """As in `path[i].x`. Without `indices`, every index is 0."""
     parts = (
         f"[{indices[number] if indices else 0}]" if isinstance(step, Index) else f".{step.name}"
         for number, step in enumerate(steps)

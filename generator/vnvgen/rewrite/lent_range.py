@@ -1,8 +1,7 @@
-"""The range that a loan's pin is taken for, as the C of an offset and a size.
+"""The bytes that a loan pins, as the C of an offset and a size.
 
-memcpy(p->text + i, from, n)      offsetof(node, text[i]), n
-receive(&p->at, n)                offsetof(node, at), vnv_reach_(sizeof at, n, sizeof at)
-consume(p->text + i)              offsetof(node, text), sizeof text
+A loan that writes makes all of them dirty, so fewer is better; but a write outside them would be
+lost. `code` explains the notation of the examples.
 """
 
 from __future__ import annotations
@@ -18,7 +17,7 @@ from .spelling import Spelling, grouped
 
 
 class LentRange:
-    """`stated` is the value of `loan.size`."""
+    """`stated` is the C that works out the size in `loan.stated`; empty if there is none."""
 
     def __init__(
         self, place: Place, loan: Loan, stated: Code, spelling: Spelling, edits: Edits
@@ -38,7 +37,63 @@ class LentRange:
         )
 
     def _exact_range(self, handle: Code, indices: Indices) -> Code:
-        """Exactly the bytes that can be touched."""
+        """Only the bytes that can be touched.
+
+           memcpy(p->name, from, size);
+        => ({
+               GUARD(pin1);
+               (({
+                   __auto_type argument2 = (size);
+                   memcpy((&node_pin_(p, &pin1, OFFSET(name[0]), (size_t)argument2,
+                       VNV_WRITES_)->name[0]), from, argument2);
+               }));
+           });
+
+           *(uint16_t *)p->name = 7;
+        => ({
+               GUARD(pin1);
+               ((*({
+                   __auto_type at2 = (&*(uint16_t *)(&node_pin_(p, &pin1, OFFSET(name[0]),
+                       vnv_reach_(2U, 2U, sizeof(node_value_) - (OFFSET(name[0]))),
+                       VNV_WRITES_)->name[0]));
+                   vnv_confine_(&pin1, OFFSET(name), sizeof MEMBER(name), (uintptr_t)at2,
+                       sizeof *at2);
+                   at2;
+               })) = 7);
+           });
+
+        A size that is only an upper limit may be far too large, so it ends with the object.
+
+           snprintf(p->name, size, "a");
+        => ({
+               GUARD(pin1);
+               (({
+                   __auto_type argument2 = (size);
+                   snprintf((&node_pin_(p, &pin1, OFFSET(name[0]),
+                       vnv_reach_((size_t)argument2, (size_t)argument2,
+                       sizeof(node_value_) - (OFFSET(name[0]))), VNV_WRITES_)->name[0]),
+                       argument2, "a");
+               }));
+           });
+
+        If the callee tests the size before it uses it, it ends with the array.
+
+           void wipe(char *to, unsigned count) { if (count <= 16) memset(to, 0, count); }
+           void wipe_name(void) { wipe(p->name, i); }
+        => void wipe(char *to, unsigned count) { if (count <= 16) memset(to, 0, count); }
+           void wipe_name(void) {
+               ({
+                   GUARD(pin1);
+                   (({
+                       __auto_type argument2 = (i);
+                       wipe((&node_pin_(p, &pin1, OFFSET(name[0]), (size_t)argument2
+                           < (sizeof MEMBER(name) - (OFFSET(name[0]) - OFFSET(name)))
+                           ? (size_t)argument2 : (sizeof MEMBER(name) - (OFFSET(name[0]) -
+                           OFFSET(name))), VNV_WRITES_)->name[0]), argument2);
+                   }));
+               });
+           }
+        """
         loan, layout, stated = self.loan, self._layout, self._stated
         offset = layout.offset(self._place.steps, indices)
         for move in loan.moves:
@@ -55,7 +110,18 @@ class LentRange:
         return [offset, ", vnv_reach_(", *stated, ", ", *stated, ", ", *room, ")"]
 
     def _hold_distance(self, move: Node) -> str:
-        """In `pointer + distance` the pin, which is inside `pointer`, needs the distance first."""
+        """In `pointer + distance` the pin is inside `pointer`, and needs the distance first.
+
+           memset((char *)&p->at + i, 0, 2);
+        => ({
+               GUARD(pin1);
+               (memset(({
+                   __auto_type distance2 = +i;
+                   ((char *)(&node_pin_(p, &pin1, OFFSET(at) + (size_t)distance2, (size_t)(2),
+                       VNV_WRITES_)->at)) + distance2;
+               }), 0, 2));
+           });
+        """
         pointer, distance = pointer_and_index(move)
         name = self._spelling.new_name("distance")
         code: Code = [f"__extension__({{ __auto_type {name} = +", *grouped(distance), "; ("]
@@ -64,7 +130,54 @@ class LentRange:
         return name
 
     def _member_range(self, indices: Indices) -> Code:
-        """The member, with all after it if the callee is stated of more bytes than it has left."""
+        """The whole member, since it is not known which of its bytes are touched.
+
+           consume(p->name + i);
+        => ({
+               GUARD(pin1);
+               (({
+                   size_t index2 = node_index_(i, sizeof MEMBER(name) / sizeof *MEMBER(name) + 1);
+                   consume((&node_pin_(p, &pin1, OFFSET(name), sizeof MEMBER(name),
+                       VNV_WRITES_)->name[index2]));
+               }));
+           });
+
+        If the callee is told of more bytes than the member has left, the rest of the object too.
+
+           receive(&p->at, size);
+        => ({
+               GUARD(pin1);
+               (({
+                   __auto_type argument2 = (size);
+                   receive((&node_pin_(p, &pin1, OFFSET(at),
+                       vnv_reach_(sizeof MEMBER(at), (size_t)argument2, sizeof MEMBER(at)),
+                       VNV_WRITES_)->at), argument2);
+               }));
+           });
+
+        An element has no rest, so there too large a size is a fault.
+
+           receive(&history[i], size);
+        => ({
+               GUARD(pin1);
+               (({
+                   __auto_type argument2 = (size);
+                   uint32_t element3 = history_flat_(i);
+                   receive((&(*history_pin_(element3, &pin1, 0,
+                       vnv_element_reach_(sizeof(history_value_), (size_t)argument2),
+                       VNV_WRITES_))), argument2);
+               }));
+           });
+
+        The whole object, if the address is seen to leave the member.
+
+           consume((char *)&p->at - 4);
+        => ({
+               GUARD(pin1);
+               (consume((char *)(&node_pin_(p, &pin1, 0, sizeof(node_value_),
+                   VNV_WRITES_)->at) - 4));
+           });
+        """
         place, loan, layout, stated = self._place, self.loan, self._layout, self._stated
         reach = [] if loan.reaches_whole_object else place.member_steps
         if loan.lifetime.dereference:

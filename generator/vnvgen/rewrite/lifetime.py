@@ -27,7 +27,7 @@ from .syntax import (
     update_of,
 )
 
-_HOLDERS = (Kind.INITIALISER_LIST, Kind.DESIGNATED, Kind.COMPOUND_LITERAL)
+_INITIALISERS = (Kind.INITIALISER_LIST, Kind.DESIGNATED, Kind.COMPOUND_LITERAL)
 _BRANCHES = (Kind.CONDITIONAL, Kind.OR_ELSE)
 
 
@@ -144,7 +144,7 @@ class Lifetime:
             return parent.type.holds_address or self._end_at(node)
         if kind == Kind.CALL:
             return self._end_at(node) if is_first else self._call(node, parent)
-        if kind in _HOLDERS:
+        if kind in _INITIALISERS:
             self._note(How.HOLD, node)
             self.is_held = True
             self._is_lvalue = kind == Kind.COMPOUND_LITERAL

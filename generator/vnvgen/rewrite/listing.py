@@ -1,7 +1,7 @@
-"""The user's own file with its accesses rewritten: comments, layout and includes stay.
+"""Shows the user's own file with its accesses rewritten: comments, layout and includes stay.
 
-The edits were made on preprocessed text. They are carried over wherever the two texts have the
-same tokens; lines where an access meets a macro with arguments are shown expanded.
+The edits were made on preprocessed text. They are carried over wherever the two texts have the same
+tokens. A line in which an access meets a macro with arguments is shown expanded.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ class _Token(NamedTuple):
 
 
 def listing(unit: Unit, edits: Edits, source: bytes) -> bytes | None:
-    """None if that cannot be done, as when a header has accesses too."""
+    """None if the edits cannot be carried over, as when a header has accesses too."""
     main = unit.lines.stretch(0).file
     written = _tokens(source, 0, len(source), 1)
     expanded = [
@@ -79,7 +79,7 @@ def _line_ranges(
         depth = max(depth + _DEPTH.get(token.text, 0), 0)
         if token.line == following.line:
             continue
-        # Clang also keeps the two ends of a comment on one line.
+        # Clang's preprocessor also joins the lines on which a comment starts and ends.
         is_one_line = b"\n" not in re.sub(
             rb"(?s)/\*.*?\*/", b"", source[token.end : following.start]
         )
@@ -99,7 +99,11 @@ def _line_ranges(
 
 
 def _align(expanded: list[_Token], written: list[_Token]) -> tuple[dict[int, int], dict[int, int]]:
-    """Where tokens start and end in the other text; empty unless every macro is like NULL."""
+    """Maps the start and the end of each expanded token to those of the written one.
+
+    Both maps are empty unless every macro stands for one token or one group in parentheses, as NULL
+    does.
+    """
     starts, ends = {}, {}
     position = 0
     for token in written:
@@ -119,5 +123,5 @@ def _align(expanded: list[_Token], written: list[_Token]) -> tuple[dict[int, int
 
 
 def _on_one_line(text: bytes) -> bytes:
-    """Pragmas that a macro produced need lines of their own."""
+    """Removes line breaks and markers, unless there is a pragma, which needs a line of its own."""
     return text if b"\n#pragma" in text else _SPACE_AROUND_MARKER.sub(b" ", text)

@@ -14,6 +14,8 @@ Terms = list[tuple[str, Node]]
 
 
 class Index(NamedTuple):
+    """One subscript, and the type of the array that it goes into."""
+
     terms: Terms
     array: Type
 
@@ -22,7 +24,12 @@ Step = Declaration | Index
 
 
 class Place:
-    """`name` is the object type or the VNV_ARRAY; `handle` is None for an array."""
+    """What one access names.
+
+    For `p->path[i].x`, `name` is "node", `handle` is `p`, and `steps` are `path`, `[i]` and `x`.
+    For `history[i].value`, `name` is "history", `handle` is None, `element` is `[i]` and `steps` is
+    `value`.
+    """
 
     __slots__ = ("element", "handle", "is_pointer", "name", "node", "steps", "type")
 
@@ -49,7 +56,8 @@ class Place:
 
     @property
     def member_steps(self) -> list[Step]:
-        """Without the last indices, since a pointer to an element may roam its array."""
+        """The steps without the indices at their end. An address that points into an array may be
+        moved anywhere in that array."""
         steps = list(self.steps)
         while steps and isinstance(steps[-1], Index):
             steps.pop()
@@ -107,6 +115,7 @@ def beyond_element(node: Node, array: str) -> Refusal:
 
 
 def _extend(place: Place) -> bool:
+    """Adds the expression around the access to it, if that selects a part of the same place."""
     node = outermost(place.node)
     parent = node.parent
     if parent.kind == Kind.UNARY and parent.operator == "&":
@@ -121,7 +130,8 @@ def _extend(place: Place) -> bool:
 
 
 def _extend_pointer(place: Place, pointer: Node, *, into_array: bool) -> bool:
-    """Takes in `*(array + i)`, `i[array]` and `(&member)->x`, so that their indices are checked."""
+    """Treats `*(array + i)`, `i[array]` and `(&member)->x` as steps too, so that their indices are
+    checked. Returns whether the pointer is dereferenced, so that more steps may follow."""
     indices = place.steps or place.element
     last = indices[-1] if indices and not into_array else None
     terms: Terms = []

@@ -1,6 +1,7 @@
 """Follows a pointer through the functions of this unit: their variables, and the calls they make.
 
-The order of statements is ignored, so a variable that ever holds the pointer always does.
+The order of statements is ignored: a variable that holds the pointer anywhere is taken to hold it
+everywhere. A function is "seen" if its body is in this unit and is sure to be the one that runs.
 """
 
 from __future__ import annotations
@@ -41,29 +42,27 @@ Passing = tuple[Node, Node]  # a call, and the argument that holds the pointer
 
 
 class ParameterUsage:
-    """What one function does with one of its parameters.
+    """What one function does with one pointer parameter.
 
-    All sizes are those of what the pointer points to at that place, or 0 if there is none.
+    `widest`, `stride` and `compared` are sizes of the type pointed to, or 0 if that never happens.
     """
 
     def __init__(self, parameter: Node) -> None:
         self.parameter = parameter
-        self.widest = 0  # that it is cast to
-        self.stride = 0  # the widest by which it is moved or indexed
-        self.compared = 0  # the widest at which it is subtracted from or ordered against another
+        self.widest = 0  # the largest type that it is ever a pointer to
+        self.stride = 0  # the largest type by which it is moved or indexed
+        self.compared = 0  # the largest type as which it is subtracted or ordered
         self.dereferenced: list[Node] = []  # the operands of `*`, `[]` and `->`
         self.unseen_calls: list[Passing] = []  # to code that is not seen
         self.seen_calls: list[Passing] = []  # to functions of this unit
-        self.is_recast = False  # to another type that is not bytes
+        self.is_recast = False  # it becomes a pointer to another type, other than bytes
         self.returned: list[Passing] = []  # calls that may give it back as another type
-        self.member_calls: list[
-            Passing
-        ] = []  # calls that get the address of a member of what it points to
+        self.member_calls: list[Passing] = []  # calls that get the address of one of its members
         self.takes_member_address = (
             False  # such an address is taken, for a call or for anything else
         )
         self.lost: list[Node] = []  # where it cannot be followed, as when it is put into a struct
-        self.is_mixed = False  # one of these expressions may hold another pointer instead
+        self.is_mixed = False  # an expression that holds it may hold another pointer instead
         self.is_updated = False  # the parameter itself is assigned or moved
 
     def may_have_moved(self, pointer: Node) -> bool:
@@ -73,7 +72,7 @@ class ParameterUsage:
 
 
 class PointerFlow:
-    """The usages of a callee, and of the functions that it passes the pointer on to."""
+    """What a callee does with the pointer, together with all functions that it passes it on to."""
 
     def __init__(self, usages: list[ParameterUsage]) -> None:
         self.usages = usages
@@ -85,6 +84,8 @@ class PointerFlow:
 
 
 class PointerFlows:
+    """The flows of one unit, each worked out once."""
+
     def __init__(self, unit: Unit) -> None:
         self._unit = unit
         self._mentions: dict[Node, dict[Declaration | None, list[Node]]] = {}
@@ -109,7 +110,7 @@ class PointerFlows:
         return self._flows[parameters]
 
     def parameter(self, call: Node, argument: Node) -> Node | None:
-        """None unless the function that takes this argument is seen, whole and for certain."""
+        """The parameter that takes this argument; None unless the callee is seen."""
         callee = callee_of(call)
         is_seen = callee in self._unit.functions and self._is_what_runs(callee)
         return next(iter(self._parameters(call, argument)), None) if is_seen else None
@@ -119,7 +120,7 @@ class PointerFlows:
         return [use for each in self._parameters(call, argument) for use in self.uses_of(each)]
 
     def uses_of(self, variable: Node) -> list[Node]:
-        """Within the function where this node declares or names it."""
+        """The mentions of a variable in the function where this node declares or names it."""
         function = function_of(variable)
         if function not in self._mentions:
             self._mentions[function] = defaultdict(list)
@@ -129,6 +130,7 @@ class PointerFlows:
         return list(self._mentions[function][variable.declaration])
 
     def _find_if_it_runs(self, function: Declaration) -> bool:
+        """False if the body was not read in full, or the linker may put another in its place."""
         is_replaceable = os.fsencode(function.name) in self._replaceable_names
         return not (is_replaceable or self._unit.is_misread(self._unit.functions[function]))
 
@@ -145,6 +147,7 @@ class PointerFlows:
         return names
 
     def _usage(self, parameter: Node) -> ParameterUsage:
+        """Visits each carrier, which is an expression that may have the pointer as its value."""
         if parameter in self._usages:
             return self._usages[parameter]
         usage = self._usages[parameter] = ParameterUsage(parameter)
@@ -218,7 +221,8 @@ class PointerFlows:
         return [p for each in self._definitions(call) for p in parameters_of(each)[number:][:1]]
 
     def _definitions(self, call: Node) -> list[Node]:
-        """For a call through a pointer: the functions of its type that are named without a call."""
+        """The bodies that the call may run. For a call through a pointer, those are the functions
+        of its type whose name stands somewhere without being called."""
         unit = self._unit
         if callee := callee_of(call):
             return [unit.functions[callee]] if callee in unit.functions else []
@@ -237,7 +241,8 @@ class PointerFlows:
 
 
 def parameters_of(definition: Node) -> list[Node]:
-    """Those of a function pointer that it returns come first, and are left out."""
+    """A function's own parameters. If it returns a function pointer, libclang lists the parameters
+    of that first."""
     found = [child for child in definition.children if child.kind == Kind.PARAMETER]
     count = len(definition.type.parameters)
     return found[-count:] if count else found
@@ -249,7 +254,8 @@ def takes_one_item(call: Node) -> bool:
 
 
 def _sources(carrier: Node, parameter: Node) -> list[Node]:
-    """Where else its value may come from. The parameter's own node stands for anywhere."""
+    """The expressions from which a carrier may get its value. `[parameter]` means that it could
+    come from anywhere."""
     kind = carrier.kind
     if kind in (Kind.CONDITIONAL, Kind.OR_ELSE):
         return carrier.children[-2:]

@@ -1,11 +1,7 @@
-"""Keeps the variables that are bound to a register for the sake of an `asm`.
+"""Saves the variables that are bound to a register for an `asm`, around the accesses after them.
 
-A call may overwrite such a register, and an access has become a call. So in
-
-    register int a asm("r0") = p->x;
-    register int b asm("r1") = p->y;
-
-the second value becomes `({ saved = a; value = node_get_y(p); a = saved; value; })`.
+An access becomes a call, and a call may overwrite such a register. `code` explains the notation of
+the examples.
 """
 
 from __future__ import annotations
@@ -28,7 +24,7 @@ _GIVES_VALUE = frozenset(
 
 
 def keep_registers(unit: Unit, edits: Edits) -> Iterator[Refusal]:
-    """Comes after all other edits."""
+    """Must run after all other edits, since it wraps the expressions that have one."""
     for root in unit.roots:
         if b"register" in root.text and (variables := _bound_variables(unit, root)):
             for node, live in list(_expressions_to_wrap(root, variables, edits)):
@@ -43,7 +39,7 @@ def keep_registers(unit: Unit, edits: Edits) -> Iterator[Refusal]:
 
 
 def _bound_variables(unit: Unit, root: Node) -> list[Node]:
-    """Only those that are operands: the compiler promises nothing for others."""
+    """Only those that are operands of an `asm`: the compiler promises nothing for others."""
     nodes = unit.nodes(root)
     statements = (node for node in nodes if node.kind == Kind.ASM)
     operands = {operand.bare().declaration for node in statements for operand in node.children}
@@ -66,7 +62,8 @@ def _declarator(unit: Unit, variable: Node) -> bytes:
 def _expressions_to_wrap(
     root: Node, variables: list[Node], edits: Edits
 ) -> Iterator[tuple[Node, list[Node]]]:
-    """The largest expressions with an edit that can go into a block, and what is live there."""
+    """The largest expressions that have an edit and can be put into a block, each with the
+    variables that hold a value there."""
     pending = [root]
     while pending:
         node = pending.pop()
@@ -81,6 +78,7 @@ def _expressions_to_wrap(
 
 
 def _is_used_from(variable: Node, place: Node) -> bool:
+    """Whether it is named at `place` or later, or anywhere in a loop around `place`."""
     start = place.start
     while place.parent is not place and place.start > variable.start:
         if place.kind in (Kind.FOR, Kind.WHILE, Kind.DO):
@@ -90,6 +88,7 @@ def _is_used_from(variable: Node, place: Node) -> bool:
 
 
 def _fits_in_block(node: Node, live: list[Node]) -> bool:
+    """Whether it means the same inside a statement expression that works on saved copies."""
     if node.kind not in _GIVES_VALUE or (node.kind == Kind.UNARY and node.operator == "*"):
         return False
     if any(part.kind in (Kind.ASM, Kind.COMPOUND_LITERAL) for part in node.walk()):
@@ -103,7 +102,27 @@ def _uses(node: Node, variables: list[Node]) -> list[Node]:
 
 
 def _save_around(node: Node, live: list[Node], edits: Edits) -> None:
-    """The copies are volatile, or the optimiser would drop them as needless."""
+    """The copies are volatile, or the optimiser would drop them as needless.
+
+       register int a __asm__("r10") = 1;
+       register int c __asm__("r11") = p->key + a;
+       __asm__("" : : "r"(a), "r"(c));
+    => register int a __asm__("r10") = 1;
+       register int c __asm__("r11") = ({
+           __typeof__(a) volatile vnv_a_saved_ = a;
+           __auto_type vnv_result_ = (node_get_key(p) + vnv_a_saved_);
+           a = vnv_a_saved_;
+           vnv_result_;
+       });
+       __asm__("" : : "r"(a), "r"(c));
+
+       register int a __asm__("r10") = 1;
+       p->key = 0;
+       __asm__("" : : "r"(a));
+    => register int a __asm__("r10") = 1;
+       ({ __typeof__(a) volatile vnv_a_saved_ = a; (void)(node_set_key(p, 0)); a = vnv_a_saved_; });
+       __asm__("" : : "r"(a));
+    """
     names = [variable.name for variable in live]
     saves = "".join(f"__typeof__({each}) volatile vnv_{each}_saved_ = {each}; " for each in names)
     restores = "".join(f"{each} = vnv_{each}_saved_; " for each in names)

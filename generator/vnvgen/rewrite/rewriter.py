@@ -1,4 +1,7 @@
-"""Finds every access of a unit, and decides what becomes of it."""
+"""Finds every access of a unit, and decides what becomes of it.
+
+`code` explains the notation of the examples.
+"""
 
 from __future__ import annotations
 
@@ -37,14 +40,19 @@ class Rewriting(NamedTuple):
 
 
 def rewrite(unit: Unit, *, for_reading: bool = False) -> Rewriting:
-    """Raises UserError with every access that has to be refused."""
+    """Raises UserError with every access that has to be refused.
+
+    `for_reading` writes macros such as offsetof, which preprocessed text can no longer use.
+    """
     return _Rewriter(unit, for_reading).run()
 
 
 def compilable_text(unit: Unit, edits: Edits) -> bytes:
+    """The preprocessed text with the edits made, and line markers that keep the user's lines."""
     text = edits.apply(Quote(1, len(unit.text)), unit.lines.marker)
     for name in map(os.fsencode, unit.arrays):
-        if text.count(name + b"_shape_") == 1:  # it may be too large a type for a 16-bit target
+        # Drop the typedef of an array's shape if nothing uses it: a 16-bit target may refuse it.
+        if text.count(name + b"_shape_") == 1:
             text = re.sub(rb"typedef \w+ %s_shape_[^;\n]*;" % name, b"", text)
     return text
 
@@ -107,7 +115,8 @@ class _Rewriter:
                 self._report(refusal)
 
     def _starts_of_accesses(self, root: Node) -> list[tuple[Node, str]]:
-        """Each `handle->member`, `*handle` and name of an array, with its object or array."""
+        """Each `handle->member`, `*handle` and name of an array, with the name of its object type
+        or array."""
         arrays = self._unit.arrays
         text = root.text
         has_arrays = any(os.fsencode(name) in text for name in arrays)
@@ -143,7 +152,18 @@ class _Rewriter:
             raise Refusal(origin, "this handle is NULL", "for a member's offset, use offsetof()")
 
     def _rewrite_unevaluated(self, origin: Node, name: str) -> None:
-        """The function that this calls has no definition, so it cannot run by mistake."""
+        """Inside sizeof or typeof only the type matters. vnv_type_only_() has no definition, so if
+        it were ever called, the program would not link.
+
+           size = sizeof p->name;
+        => size = sizeof ((node_value_ *)vnv_type_only_(p))->name;
+
+           size = sizeof *p;
+        => size = sizeof *((node_value_ *)vnv_type_only_(p));
+
+           size = sizeof history[0];
+        => size = sizeof (*(history_shape_ *)vnv_type_only_(0))[0];
+        """
         if origin.kind == Kind.NAME:
             code = f"(*({name}_shape_ *)vnv_type_only_(0))"
             self._edits.replace(origin.start, origin.end, [code])
@@ -156,6 +176,11 @@ class _Rewriter:
             self._edits.replace(origin.start, origin.end, use)
 
     def _rewrite_access(self, body: Body, origin: Node, name: str) -> None:
+        """Chooses between a read, an update and a loan. `&*handle` as a handle needs none.
+
+           q = &*p;
+        => q = (p);
+        """
         user = outermost(origin).parent
         if origin.kind == user.kind == Kind.UNARY and user.operator == "&" and user.type.handle:
             self._edits.replace(user.start, user.end, ["(", quote(origin.children[0]), ")"])
@@ -173,6 +198,7 @@ class _Rewriter:
                 body.blocks.add(node)
 
     def _lend(self, body: Body, place: Place, access: Access) -> None:
+        """Pins the object for as long as the expression needs its address."""
         loan = plan_loan(place, self._callees)
         lifetime = loan.lifetime
         if self._unit.is_misread(lifetime.scope):
@@ -203,7 +229,25 @@ class _Rewriter:
                 self._edits.wrap(node, f"(*{before}&", f"{after})")
 
     def _evaluate_value_first(self, body: Body, assignment: Node) -> None:
-        """A call on the right runs before the target is pinned, as it may recurse."""
+        """A call on the right runs before the target is pinned, since it may recurse and fill the
+        cache with pins.
+
+           *(uint16_t *)p->name = roll();
+        => ({
+               GUARD(pin1);
+               (({
+                   __auto_type value2 = (roll());
+                   ((*({
+                       __auto_type at3 = (&*(uint16_t *)(&node_pin_(p, &pin1, OFFSET(name[0]),
+                           vnv_reach_(2U, 2U, sizeof(node_value_) - (OFFSET(name[0]))),
+                           VNV_WRITES_)->name[0]));
+                       vnv_confine_(&pin1, OFFSET(name), sizeof MEMBER(name), (uintptr_t)at3,
+                           sizeof *at3);
+                       at3;
+                   })) = value2);
+               }));
+           });
+        """
         target, value = assignment.children
         if any(node.kind == Kind.CALL for node in value.walk()):
             name = body.spelling.new_name("value")
@@ -244,7 +288,8 @@ def _is_global(name: Node) -> bool:
 
 
 def _is_used_in_place(place: Place) -> bool:
-    """Whether something that place_at() does not know wants the lvalue, not a copy."""
+    """Whether a copy will not do: for an operand of `asm`, `__real` or `__imag`, and for an arm of
+    _Generic whose result is used as an lvalue."""
     node = outermost(place.node)
     is_chosen = node.parent.kind in CHOICES
     while node.parent.kind in CHOICES:

@@ -1,4 +1,7 @@
-"""How rewritten code spells what the user's function may have hidden, and its own temporaries."""
+"""How rewritten code names its temporaries, and the types and macros that it needs.
+
+The user's function may declare a variable called `size_t`, so no type name is taken for granted.
+"""
 
 from __future__ import annotations
 
@@ -15,12 +18,13 @@ _NEEDS_NO_PARENTHESES = frozenset(
 
 
 class Spelling:
-    """Preprocessed text has no macros left, but a reader is better served by them."""
+    """For one function. With `for_reading` it uses macros such as offsetof, which are easier to
+    read. Without, it writes what they stand for, since the text is already preprocessed."""
 
     def __init__(self, unit: Unit, function: list[Node], *, for_reading: bool) -> None:
         self.for_reading = for_reading
         self.pointer_size = unit.pointer_size
-        # C leaves the order of arguments open, but code that works may lean on its compiler's.
+        # C leaves the order of arguments open, but a program may rely on its compiler's order.
         self.is_right_to_left = not unit.is_clang and unit.target.startswith(("x86", "i686"))
         self._names = 0
         self._local_names = {node.name for node in function if node.kind in _DECLARES_NAME}
@@ -34,7 +38,7 @@ class Spelling:
 
     @property
     def size_type(self) -> str:
-        """A callee that gets checks may come before any header."""
+        """size_t may not be declared yet in a callee that gets checks, so typeof stands for it."""
         return self.type_name("size_t", SIZE_TYPE) if self.for_reading else SIZE_TYPE
 
     def new_name(self, role: str) -> str:
@@ -58,5 +62,6 @@ class Spelling:
 
 
 def grouped(node: Node) -> Code:
+    """The node's text, in parentheses unless it is sure to need none."""
     is_tight = node.bare().kind in _NEEDS_NO_PARENTHESES
     return [quote(node)] if is_tight else ["(", quote(node), ")"]

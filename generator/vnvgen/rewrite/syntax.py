@@ -1,4 +1,4 @@
-"""Questions about what an expression does."""
+"""Small questions about what an expression does, and the error for one that cannot be rewritten."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ def address_taken(lvalue: Node) -> Node | None:
 
 
 def loses_address(operation: Node) -> bool:
-    """Of an operator on an address or its number: whether no address can be made of the result."""
+    """Whether no address can be made of this operator's result, as with `==`, `%` or `& 3`."""
     is_mask = operation.kind == Kind.BINARY and operation.operator == "&"
     mask = operation.children[1].value if is_mask else None
     return operation.operator in _TESTS or (mask is not None and 0 <= mask < 4096)
@@ -83,7 +83,8 @@ def is_repeatable(node: Node) -> bool:
 
 
 def gives_bit_field(node: Node) -> bool:
-    """Whether this reads or updates one, so that its value is promoted as a bit-field's is."""
+    """Whether this reads or updates a bit-field. Its value then needs a unary `+` before it can
+    leave a block or initialise an `__auto_type`."""
     node = node.bare()
     if node.children and update_of(node.children[0]):
         node = node.children[0].bare()
