@@ -1,8 +1,9 @@
 """Checks, rewrites and compiles the C sources of one compiler command.
 
-Compilers keep quiet about code that comes from macros, which preprocessed text no longer shows.
-So if the compiler has anything to say, it is asked again about the user's own files, read as plain
-C, and that answer is the one that counts.
+The compiler gets preprocessed text, in which it can no longer see what came from a macro. It then
+gives warnings that it would not give for the user's file. So if it has anything to say, it also
+compiles the user's own files as plain C, with handles as pointers, and the user sees those messages
+instead.
 """
 
 from __future__ import annotations
@@ -25,15 +26,18 @@ from .diagnostics import Diagnostic, report, warn_or_raise
 from .rewrite.rewriter import compilable_text, rewrite
 
 _ABOUT_A_SOURCE = re.compile(rb":\d+:(?:\d+:)?(?:\x1b\[[\d;]*[mK])* |<built-in>|<command-line>")
-# Plain C cannot tell a handle from a pointer to its object, so these are never dropped.
+# The compile as plain C cannot tell a handle from a pointer to its object. It would miss these
+# messages, so they are kept from the first compile.
 _CONFUSES_HANDLES = re.compile(
     rb"(?:incompatible|distinct) pointer|pointer type mismatch|incompatible-pointer-types"
 )
-# Nor does it read the profile of the real code.
+# So are these, since only the first compile reads the profile of the real code.
 _ABOUT_A_PROFILE = re.compile(rb"missing-profile|coverage-mismatch|profile-instr-")
 
 
 class Launch:
+    """One run of `vnvgen cc` on sources of which at least one may use handles."""
+
     def __init__(self, command: Command, surveys: list[Survey], stdin: bytes | None) -> None:
         self._command = command
         self._surveys = [
@@ -48,6 +52,8 @@ class Launch:
         self._message_form = command.words_for(options.MESSAGE_FORM)
 
     def run(self, *, checks: bool, strict: bool, preprocessor_warned: bool) -> int:
+        """Gives the exit status. `checks` runs the borrow checker; `strict` makes vnvgen's
+        warnings errors."""
         units = [Unit(s, self._command) if s.may_use_handles() else None for s in self._surveys]
         self._units = [unit for unit in units if unit]
         self._real.describe_the_users_files()
@@ -71,6 +77,12 @@ class Launch:
     def _ask_about_plain_c(
         self, first: CompletedProcess[bytes], arguments: list[str], folder: Path
     ) -> int:
+        """The `first` compile has printed something. Decides whose messages the user sees.
+
+        If they are those of plain C, the real compile may have to run again without warnings:
+        -Werror may have stopped it, or it may have more to print, such as the linker's messages.
+        """
+
         def keep_first_answer() -> int:
             form = self._message_form
             return _pass_on(self._real.run_again([*arguments, *form]) if form else first)
@@ -96,11 +108,15 @@ class Launch:
         return status
 
     def _stage(self) -> list[str]:
-        """Empty if the command links."""
+        """-c, -S or the like; empty if the command links."""
         return self._command.words_for(options.STAGE)
 
     def _is_source_to_blame(self, plain: CompletedProcess[bytes], folder: Path) -> bool:
-        """Whether the source is to blame. Plain C cannot copy `*handle` without a struct's tag."""
+        """Whether the compile as plain C failed because of a mistake of the user's.
+
+        It can also fail on correct code: if an object's type is a union or has no tag, `*handle` is
+        an incomplete type there. Then the failure counts only if it comes from -Werror.
+        """
         if plain.returncode == 0:
             return False
         is_exact = all(_is_nameable(tag) for _, tag in self._tags())
@@ -124,7 +140,8 @@ class Launch:
         return CompletedProcess(words, status, b"", b"".join(done.stderr for done in runs))
 
     def _message_options(self, source: str) -> list[str]:
-        """The form of messages that the user asked for. GCC names their file after the output."""
+        """The options for the form of messages that the user asked for. GCC names a file of
+        messages after its output, so it is given the names of the real compile."""
         words = list(self._message_form)
         if not self._is_clang and any(re.search("-file|-output", word) for word in words):
             for name in ("-dumpdir", "-dumpbase"):
@@ -135,7 +152,8 @@ class Launch:
         return [item for unit in self._units for item in unit.tags.items()]
 
     def _explain_missed_accesses(self) -> None:
-        """The program is valid as plain C, so what libclang could not read was not rewritten."""
+        """The program is valid as plain C but not as rewritten, so an access was missed in code
+        that libclang could not read. Says where that code is."""
         advice = "write the accesses there with getters and setters, or move them out of it"
         for unit in self._units:
             bodies = [range(function.start, function.end) for function in unit.functions.values()]
@@ -152,6 +170,7 @@ def _rewritten(unit: Unit, strict: bool) -> bytes:
 
 
 def _is_nameable(tag: Tag) -> bool:
+    """Whether a macro can turn the handle's `struct NAME_ref_` into the object's own type."""
     return tag.keyword == "struct" and not tag.is_invented
 
 
@@ -162,6 +181,7 @@ def _wants_colour() -> bool:
 
 
 def _pass_on(done: CompletedProcess[bytes]) -> int:
+    """Prints what the compiler printed, and gives its exit status as a shell would."""
     sys.stdout.buffer.write(done.stdout)
     sys.stderr.buffer.write(done.stderr)
     sys.stderr.flush()

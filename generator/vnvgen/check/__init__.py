@@ -1,13 +1,20 @@
-"""The borrow checker. Each module calls only those below it.
+"""The borrow checker: finds pointers that outlive their guard, and handles that are misused.
+
+It walks each function that needs it along all paths. Every value has a set of *traits*, such as
+"borrowed from this guard" or "deleted here", and a rule is broken when a value with the wrong trait
+is used. A function's *summary* lists its *effects* on its arguments, so that a call can be checked
+without its body. When in doubt, the checker accepts.
+
+Start with `values` and `state`. Each module calls only those in its own row or below.
 
 analysis                        which functions to follow, and in what order
-handle_types, jumps, skipped    the rules that need no flow
+handle_types, jumps, skipped    the rules that need no walk along paths
 statements, scopes              control flow
 expressions, calls              evaluation
 assignments, memory, ownership  what each operation does, and the rules that it can break
-frame, state, summary           what is known
+frame, state, summary           what is known: of a function, at one point, and to its callers
 conversions, initialisers       what casts, operators and braces do to a value
-values, terms, ranges           what it is made of
+values, terms, ranges           traits; names for expressions; what is known of an integer
 interface, library              what the generated functions and the C library do
 rules, syntax, shared_map       the rules' names, questions about the tree, and a container
 """
@@ -33,6 +40,7 @@ def check_unit(unit: Unit) -> list[Diagnostic]:
 
 
 def argument_effects(unit: Unit, call: Node) -> ArgumentEffects:
+    """For the rewriter: which pointers this call is known to keep, return or write through."""
     function = syntax.callee(call)
     if summary := _analysis(unit).summary(function):
         return summary.argument_effects(call.children[1:])

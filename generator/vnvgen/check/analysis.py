@@ -43,7 +43,7 @@ class Analysis:
             if has_cleanup or types.needs_flow_check or b"_acquire_" in root.text:
                 followed.append(function)
         for root in unit.roots:
-            if root.kind == Kind.VARIABLE and b"&" in root.text:  # no other constant can be wrong
+            if root.kind == Kind.VARIABLE and b"&" in root.text:  # only an address can break a rule
                 found += TypeCheck(root, [root, *unit.nodes(root)]).findings
         self._follow([*followed, *self._functions_that_delete()])
         return found + [finding for each in self._flow_findings.values() for finding in each]
@@ -80,6 +80,8 @@ class Analysis:
         return found
 
     def _follow(self, functions: list[Declaration]) -> None:
+        """Walks these functions and their callees. In a recursion, a function is walked again
+        when the summary of one that it calls has changed."""
         pending = deque(self._callees_first(functions))
         waiting = set(pending)
         self._summaries.update((function, Summary()) for function in pending)
@@ -111,8 +113,9 @@ class Analysis:
         return order
 
     def _walk(self, function: Declaration) -> bool:
-        """Whether its summary has changed."""
-        from .frame import Frame  # late, so that a file without guards does not pay for them
+        """Walks one function, first quickly and then thoroughly if need be. Returns whether its
+        summary has changed."""
+        from .frame import Frame  # imported late, to save a file without guards the time
         from .statements import Walker
 
         root = self._unit.functions[function]
@@ -135,7 +138,7 @@ class Analysis:
                 Walker(frame, jumps).walk(root)
                 if not (frame.findings or frame.needs_thorough_walk):
                     break
-        except (RecursionError, ArgumentError):  # ctypes turns the one into the other
+        except (RecursionError, ArgumentError):  # ctypes reports deep recursion as the latter
             self.skipped.add_too_deep(root)
             return self._give_up(function)
         finally:
@@ -145,6 +148,7 @@ class Analysis:
         return frame.summary.comparable() != earlier.comparable()
 
     def _give_up(self, function: Declaration) -> bool:
-        """From here on it counts as a function of another file."""
+        """Treats the function as if it were defined in another file. Returns whether it had a
+        summary."""
         self._flow_findings[function] = []
         return self._summaries.pop(function, None) is not None

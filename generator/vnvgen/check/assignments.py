@@ -1,4 +1,4 @@
-"""What an assignment teaches about values and aliases, and what it makes obsolete."""
+"""Updates the facts and aliases after an assignment or a branch: what is new, and what is stale."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from .values import ANY, NOTHING, Is, Path, Value, traits
 
 
 def assume(frame: Frame, term: Term, values: Range) -> None:
+    """Takes the branch on which `term` is in `values`."""
     state = frame.state
     state.assume(term, values)
     if term in frame.meanings:
@@ -23,7 +24,8 @@ def assume(frame: Frame, term: Term, values: Range) -> None:
         if link in state.facts and (values == ZERO or not values.holds(0)):
             state.assume(meaning.term, meaning.no if values == ZERO else meaning.yes)
     if values == ZERO:
-        # Whatever a function does to a handle unless it is NULL, it does to every object.
+        # A NULL handle has no object, so this path counts as having every effect on it. That
+        # makes `if (h) node_delete(h)` a certain delete.
         for alias in state.aliases(term):
             if alias in frame.arguments:
                 position = frame.arguments[alias]
@@ -37,7 +39,8 @@ def assume(frame: Frame, term: Term, values: Range) -> None:
 def rebind(
     frame: Frame, term: Term | None, target: Node, source: Node | None, value: Value
 ) -> None:
-    """`target` is a declaration or an lvalue, spelled `term`, that has just received `source`."""
+    """`target`, a declaration or an lvalue with the term `term`, has just been assigned
+    `source`."""
     is_handle = sort_of(target.type) is Sort.HANDLE
     if not (term and source and (is_handle or frame.is_thorough)):
         forget(frame, term, target)
@@ -58,11 +61,11 @@ def rebind(
     if deleted := frozenset(content for content in value if content.trait.kind is Is.DELETED):
         state.add_to_handle(term, deleted)
     if other and other in names and traits(value, Is.BORROWED):
-        state.learn(frame.terms.difference(term, other), ZERO)  # so that `!= sentinel` counts
+        state.learn(frame.terms.difference(term, other), ZERO)  # for a later `h != sentinel`
 
 
 def bind_parts(frame: Frame, variable: Declaration, braces: Node, outer: Path = ()) -> None:
-    """Each handle variable in an initialiser list gets another name."""
+    """Makes each part of `variable` an alias of the handle variable that initialises it."""
     for inner, type, source in initialisers.parts(braces):
         path = (*outer, *inner)
         if source.kind == Kind.INITIALISER_LIST:
@@ -74,7 +77,7 @@ def bind_parts(frame: Frame, variable: Declaration, braces: Node, outer: Path = 
 
 
 def _range_of(frame: Frame, source: Node) -> Range:
-    """Of the value as it is stored, after any conversion."""
+    """What is known of the value as it is stored, after any conversion."""
     if source.type.is_address and syntax.is_never_null(source):
         return NONZERO
     term = frame.terms.of(source)
@@ -90,6 +93,7 @@ def _range_of(frame: Frame, source: Node) -> Range:
 
 
 def _note_meaning(frame: Frame, flag: Term, meaning: Test | None) -> None:
+    """After `ok = p != NULL`, a test of `ok` is also a test of `p`, until either changes."""
     if meaning and meaning.term.depends.isdisjoint((*flag.depends, CALL)):
         link = frame.terms.equivalence(flag, meaning)
         frame.meanings[flag] = link, meaning
@@ -97,7 +101,7 @@ def _note_meaning(frame: Frame, flag: Term, meaning: Test | None) -> None:
 
 
 def forget(frame: Frame, term: Term | None, target: Node) -> Collection[Hashable]:
-    """Returns what has changed, in the terms of Term.depends."""
+    """Drops what was known of `target`. Returns what has changed, as Term.depends names it."""
     state = frame.state
     if term and term.is_variable:
         (variable,) = term.depends
@@ -116,6 +120,7 @@ def forget(frame: Frame, term: Term | None, target: Node) -> Collection[Hashable
 
 
 def step(frame: Frame, target: Node, amount: int | None) -> None:
+    """`target` has changed by `amount`, or by an unknown amount for None."""
     term = frame.terms.exact(target)
     if term and term.is_variable and amount is not None and sort_of(target.type) is Sort.INTEGER:
         frame.state.unlearn(_name_of(target), term, amount)
@@ -125,7 +130,7 @@ def step(frame: Frame, target: Node, amount: int | None) -> None:
 
 
 def set_bits(frame: Frame, target: Node, update: Node) -> bool:
-    """False unless `update` is `|=` or `&=` with a constant."""
+    """Learns the bits that `|=` or `&=` with a constant sets or clears. False for other updates."""
     if update.operator not in ("|=", "&=") or sort_of(target.type) is not Sort.INTEGER:
         return False
     term, operand = frame.terms.exact(target), frame.terms.of(update.children[1])

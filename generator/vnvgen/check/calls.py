@@ -31,6 +31,8 @@ from .values import (
 
 
 class Call:
+    """One call, whose arguments have been evaluated to `values`. make() gives its result."""
+
     def __init__(self, frame: Frame, node: Node, values: Sequence[Value]) -> None:
         self._frame = frame
         self._node = node
@@ -62,7 +64,7 @@ class Call:
         return Target(node, self._frame.terms.exact(node), self._values[position])
 
     def _pass_by_types_alone(self, first: int, *, changes: bool = True) -> None:
-        """The callee's types are all there is to go by."""
+        """Passes the arguments from position `first` on, when only the callee's types are known."""
         frame, parameters = self._frame, syntax.parameters(self._node)
         for position in range(first, len(self._values)):
             value, argument = self._values[position], self._arguments[position]
@@ -91,6 +93,7 @@ class Call:
         return is_declared or any(node.bare().kind == Kind.SIZEOF for node in following)
 
     def _expose(self, pointer: Value, site: Site) -> None:
+        """Unknown code gets this as a pointer to non-const, so it may write through it."""
         if syntax.discards_const(site.node):
             memory.discard_const(self._frame, pointer, site)
         for content in pointer:
@@ -105,7 +108,7 @@ class Call:
         memory.overwrite(self._frame, pointer, site, value)
 
     def _dereference_pointers(self) -> None:
-        """Of those that are declared."""
+        """Uses each declared pointer parameter as memory. Variadic arguments are left alone."""
         for position, parameter in enumerate(syntax.parameters(self._node)[: len(self._values)]):
             if parameter.is_address:
                 memory.dereference(self._frame, self._values[position], self._site(position))
@@ -133,7 +136,7 @@ class Call:
         return values[into] if into is not None and into < len(values) else NOTHING
 
     def _resume(self, saved_in: int | None) -> None:
-        """Puts the text of the earlier call in the place of NULL."""
+        """For strtok: given NULL, it goes on in the text of an earlier call."""
         state, (text, *rest) = self._frame.state, self._values
         if syntax.is_null(self._arguments[0]):
             saved = self._values[saved_in:][:1] if saved_in else ()
@@ -153,7 +156,7 @@ class Call:
         frame, values, verb = self._frame, self._values, operation.verb
         parameters = syntax.parameters(self._node)
         if len(values) != len(parameters) or not values:
-            return NOTHING  # the compiler has its own complaint
+            return NOTHING  # the compiler will report the wrong number of arguments
         if verb is Verb.RELEASE:
             if not ownership.release(frame, values[0], self._node):
                 memory.store(frame, values[0], NOTHING, self._site(0))
@@ -191,7 +194,8 @@ class Call:
 
     def _access(self, operation: Operation, target: Target, last: Type) -> None:
         frame, verb, site = self._frame, operation.verb, Site(target.node)
-        # Asking for the status of a delete is how a program finds out that it cannot be done.
+        # A program that looks at the status of try_delete expects that it may fail, so such a
+        # call breaks no rule.
         if verb is Verb.DELETE or (verb is Verb.TRY_DELETE and is_discarded(self._node)):
             ownership.delete(frame, target, site)
         elif verb is Verb.ASK:
@@ -213,6 +217,7 @@ class Call:
             memory.change(frame, operation.member if is_one_member else MEMORY)
 
     def _summarised(self, summary: Summary) -> Value:
+        """Applies the effects of a function of this unit to the caller's values."""
         frame = self._frame
         result = self._resolve(summary.result)
         pointees = [
@@ -259,7 +264,7 @@ class Call:
             ownership.access(frame, target, certain.does, site)
 
     def _delete_pointee(self, origin: Origin, inside: Node) -> None:
-        """Only `&handle` says which handle is meant."""
+        """The callee deletes `*argument`. The handle is known only if the argument is `&handle`."""
         frame = self._frame
         for argument in self._arguments[origin.argument :][:1]:
             address = argument.bare()
@@ -296,7 +301,7 @@ class Call:
         return advanced(value, trait.within) if trait.within else value
 
     def _resolve(self, value: Value) -> Value:
-        """The caller's value for one of the callee's."""
+        """Translates a value of the callee's, such as its result, into the caller's terms."""
         resolved = NOTHING
         for path in sorted({content.path for content in value}, key=lambda p: (len(p), str(p))):
             here = [content.trait for content in value if content.path == path]

@@ -29,13 +29,13 @@ def converted(value: Value, operand: Node, cast: Node) -> Value:
 
 
 def overlaid(source: Node) -> Value:
-    """What the other members of a union hold once this is stored in one."""
+    """The traits that the other members of a union get when `source` is stored in one of them."""
     is_address = sort_of(source.bare().type.decayed) is Sort.POINTER and _is_real_address(source)
     return value_with(Is.ADDRESS, source) if is_address else NOTHING
 
 
 def _is_real_address(pointer: Node) -> bool:
-    """Not a number in disguise, nor `&((T *)0)->member`."""
+    """False for an integer or a handle that is cast to a pointer, and for `&((T *)0)->member`."""
     node = syntax.uncast(pointer)
     if node.operator == "&":
         while node.operator in ("&", ".", "->") and node.children:

@@ -27,7 +27,7 @@ class Evaluator:
 
     def __init__(self, frame: Frame, run_block: Callable[[Node], Value]) -> None:
         self._frame = frame
-        self._first_tests: dict[Term, Node] = {}  # the first condition with each call
+        self._first_tests: dict[Term, Node] = {}  # the first condition that tests each call
         self._methods: dict[int, Callable[[Node], Value]] = {
             **dict.fromkeys(_LVALUES, self._read),
             **dict.fromkeys(syntax.CASTS, self._cast),
@@ -75,7 +75,9 @@ class Evaluator:
             and CALL in test.term.depends
             and self._first_tests.setdefault(test.term, node) is node
         ):
-            frame.state.unlearn(test.term)  # asked again in a loop, a call may answer otherwise
+            frame.state.unlearn(
+                test.term
+            )  # in a loop's next pass, the call may give another result
         yes, no = frame.state.copy(), frame.state
         if test:
             for frame.state, values in ((yes, test.yes), (no, test.no)):
@@ -83,7 +85,7 @@ class Evaluator:
         return yes, no
 
     def _is_decisive(self, condition: Node) -> bool:
-        """Even a summary needs to know of `while (1)`, and of `if (!handle) return`."""
+        """Whether even a quick walk must heed it, as with `while (1)` and `if (!handle) return`."""
         if condition.kind == Kind.INTEGER:
             return True
         operands = condition.children if condition.operator in ("==", "!=") else (condition,)
@@ -132,12 +134,14 @@ class Evaluator:
         return value_with(Is.POINTING, node)
 
     def _follow(self, pointer: Node) -> Value:
+        """The value of `&*pointer`, for an address or a handle."""
         value = self.value(pointer)
         if sort_of(pointer.type) is Sort.HANDLE:
             return self._enter(Target(pointer, self._frame.terms.exact(pointer), value))
         return memory.dereference(self._frame, value, Site(pointer))
 
     def _enter(self, target: Target) -> Value:
+        """Goes into an object or an element without a guard, as `->` and `[]` do."""
         ownership.access(self._frame, target, Does.READ, Site(target.node))
         return value_with(Is.INSIDE, target)
 
@@ -208,7 +212,8 @@ class Evaluator:
         return conversions.combined(node, first, second, frame.terms.number(right) is not None)
 
     def _clear_dropped(self, assignment: Node) -> Value:
-        """VNV_DROP sets its pointer to NULL, which may be tested but still not used."""
+        """VNV_DROP sets its pointer to NULL. The pointer keeps its traits, so that it may be
+        tested but still not used."""
         pointer = assignment.children[0]
         if term := self._frame.terms.of(pointer):
             assignments.forget(self._frame, term, pointer)
@@ -278,7 +283,8 @@ class Evaluator:
         return value | self._either(node, (self._frame.state.copy(), self._frame.state), [second])
 
     def _either(self, node: Node, states: tuple[State, State], arms: list[Node]) -> Value:
-        """The arms' values pass through a holder, so that they gain their conditions."""
+        """Evaluates each arm in its own state. The values are put into the states before those
+        are joined, so that each trait gets the condition of its arm."""
         frame, ends = self._frame, list(states)
         for number, arm in enumerate(arms):
             frame.state = states[number]
@@ -352,12 +358,13 @@ def _is_stored(conversion: Node) -> bool:
 
 
 def _sets_member(conversion: Node) -> bool:
-    """Through a pointer or a handle, where another rule has more to say."""
+    """Whether it is assigned to `x->member`. There, pointer-in-object gives the better message."""
     user = converted(conversion).parent
     return user.operator == "=" and user.children[0].bare().operator == "->"
 
 
 def _is_drop(comma: Node) -> bool:
+    """Whether this comma expression is what VNV_DROP expands to."""
     release, assignment = comma.children
     if release.kind != Kind.CALL or assignment.operator != "=":
         return False

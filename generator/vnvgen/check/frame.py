@@ -32,8 +32,12 @@ class Site(NamedTuple):
 
 
 class Frame:
-    """A walk that is not thorough takes every branch both ways. That is quicker, and clears most
-    functions; the others are walked again."""
+    """One walk through a function: its current state, its findings, and the summary so far.
+
+    A quick walk takes every branch both ways, and learns next to nothing from conditions. It finds
+    nothing in most functions. The others get a thorough walk, which tracks conditions, and only its
+    findings count.
+    """
 
     def __init__(
         self,
@@ -57,15 +61,18 @@ class Frame:
         self.summary = Summary()
         self.parameters: list[Node] = []
         self.variables: dict[Declaration, Node] = {}  # those in scope, outermost first
-        self.arguments: dict[Term, int] = {}  # each names the object that a handle came in with
+        # For each handle parameter: a term for the object that it came in with, and its position.
+        self.arguments: dict[Term, int] = {}
         self.pointees: dict[Term, Origin] = {}  # likewise, for a handle that came by its address
-        self.borrows: dict[Hashable, Borrow] = {}  # by what makes them
+        self.borrows: dict[Hashable, Borrow] = {}  # by the call or declaration that makes them
         self.guards: dict[Term, Borrow] = {}  # by Borrow.term
         self.borrows_in: dict[Hashable, dict[Borrow, Path]] = defaultdict(dict)  # by variable
         self.refilled: list[tuple[Hashable, Path]] = []  # local arrays, stored to at any index
-        self.overwritten: list[Hashable] = []  # in the terms of Term.depends, in the walk's order
+        self.overwritten: list[Hashable] = []  # as Term.depends names them, in the walk's order
         self.changed: set[Origin] = set()  # the caller's memory that is stored to
-        self.meanings: dict[Term, tuple[Term, Test]] = {}  # of flags, while the Term is known
+        # For a flag such as `ok = p != NULL`: the test that it stands for, and a term that stays
+        # among the facts for as long as that is so.
+        self.meanings: dict[Term, tuple[Term, Test]] = {}
         self._findings: dict[Hashable, Finding | None] = {}
 
     @property
@@ -73,26 +80,31 @@ class Frame:
         return [finding for finding in self._findings.values() if finding]
 
     def report(self, rule: Rule, site: Site, message: str, *notes: Note) -> None:
-        """For what is wrong on any one path."""
+        """For what is an error if it happens on any one path."""
         if self.state.is_reachable:
             self._findings[rule, site.node, message] = _finding(rule, site, message, notes)
 
     def report_unless_cleared(
         self, key: Hashable, rule: Rule, site: Site, message: str, *notes: Note
     ) -> None:
-        """For what must be wrong on every path: it stands unless `key` is ever acquitted.
-        Later passes of a loop cannot clear what is sure to happen on the first."""
+        """For what is an error only if it happens on every path.
+
+        The finding stands unless clear() is ever called with the same key. What is sure to happen
+        on a loop's first pass stands even if later passes clear it.
+        """
         if self.state.is_reachable:
             key = key, self.is_entering_loop
             self._findings.setdefault(key, _finding(rule, site, message, notes))
 
     def clear(self, key: Hashable) -> None:
+        """On this path, what `key` stands for does not happen."""
         if self.state.is_reachable:
             if self._findings.get((key, False)):
                 self.needs_thorough_walk = True  # it may stand on a loop's first pass
             self._findings[key, False] = self._findings[key, self.is_entering_loop] = None
 
     def record(self, does: Does, given: Trait, site: Site, owner: Value = NOTHING) -> None:
+        """Adds an effect on an argument to the summary, with the flags on which it depends."""
         if self.state.is_reachable:
             may_depend_on_flag = does is Does.KEEP or (does in _WRITES and self._tests_a_parameter)
             only_if = self._known_flags() if may_depend_on_flag else ()
@@ -105,7 +117,7 @@ class Frame:
 
     @cached_property
     def _flags(self) -> list[tuple[int, Term]]:
-        """The parameters that are only ever read, by position."""
+        """The parameters that the function never changes, with their positions."""
         changed = {
             node.declaration
             for node in self._nodes
@@ -119,8 +131,8 @@ class Frame:
 
     @cached_property
     def _tests_a_parameter(self) -> bool:
-        """Whether a number that the caller passes is tested. Most functions that write have none,
-        and are spared a thorough walk."""
+        """Whether an integer parameter is tested, so that a write may depend on it. Most
+        functions test none, and are spared a thorough walk."""
         numbers = {
             node.declaration
             for node in self.parameters
@@ -136,6 +148,7 @@ class Frame:
     def record_certain_effect(
         self, does: Does, handle: Term, site: Site, under: int | None = None
     ) -> None:
+        """Notes that this path does it, if `handle` is a root or came from the caller."""
         for alias in self.state.aliases(handle) if self.is_called else ():
             pointee = self.pointees.get(alias) if does is Does.DELETE else None
             target = alias.root or pointee or self.arguments.get(alias)

@@ -23,9 +23,9 @@ class TypeCheck:
 
     def __init__(self, function: Node, nodes: list[Node]) -> None:
         self.findings: list[Finding] = []
-        # Whether it turns an address into a number or a handle, or a handle into another type,
-        # makes room for an address where none is declared, or gives one handle two names in a
-        # callee.
+        # Set if the function does something that types cannot judge, so that its paths must be
+        # walked. It may turn an address into a number or a handle, turn a handle into another type,
+        # put an address into memory of another type, or pass the same handle twice in one call.
         self.needs_flow_check = False
         self._function = function
         for node in nodes:
@@ -52,7 +52,7 @@ class TypeCheck:
         elif kind == Kind.CONDITIONAL:
             self._check_same_type(*children[1:])
         elif kind == Kind.CAST:
-            if children[-1].kind != Kind.INTEGER:  # NULL, of which every guard has five
+            if children[-1].kind != Kind.INTEGER:  # skips NULL, which guard macros use a lot
                 self._convert(children[-1], node.type, node)
         else:
             for value, wanted in self._conversions(node):

@@ -16,7 +16,7 @@ class _Level(NamedTuple):
 
     type: Type
     position: int = 0
-    is_sure: bool = True  # or the position rests on a size that libclang has guessed
+    is_sure: bool = True  # false if the position rests on a size that libclang has guessed
 
     def part(self) -> Type | None:
         if self.type.is_array:
@@ -65,6 +65,7 @@ def _members(compound: Type) -> list[Declaration]:
 
 
 def _lacks_braces(part: Type, value: Node) -> bool:
+    """Whether `value` starts to fill a struct or an array whose own braces are left out."""
     if sort_of(part) is not Sort.AGGREGATE or value.kind == Kind.INITIALISER_LIST:
         return False
     if part.category is Category.COMPOUND:

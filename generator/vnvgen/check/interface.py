@@ -20,9 +20,9 @@ class Verb(IntEnum):
     ACQUIRE_WRITE = auto()
     RELEASE = auto()
     GET = auto()
-    SET = auto()  # to the last argument
-    STORE = auto()  # what the last argument points to
-    APPEND = auto()  # what the only pointer points to, into a queue or an array
+    SET = auto()  # stores the last argument
+    STORE = auto()  # stores what the last argument points to
+    APPEND = auto()  # copies what its one pointer points to into a queue or an array
 
 
 class Operation(NamedTuple):
@@ -69,13 +69,15 @@ class Interface:
         return variable.name in self.unit.arrays and not self.unit.is_users(variable.offset)
 
     def rank(self, array: Declaration) -> int:
+        """How many indices this VNV_ARRAY takes."""
         if array not in self._ranks:
             getter = self.unit.declared(f"{array.name}_get")
             self._ranks[array] = len(getter.type.parameters) if getter else 0
         return self._ranks[array]
 
     def may_change_variables(self, function: Declaration) -> bool:
-        """The C library reaches the user's variables only through its arguments."""
+        """A function of the user's may. One of a library may only if it calls back, or if it
+        opens, formats or writes a heap; the others reach variables only through their arguments."""
         is_users = self.unit.is_users(function.offset)
         return (
             is_users

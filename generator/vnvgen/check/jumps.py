@@ -58,7 +58,8 @@ class Jumps:
                     )
 
     def _innermost_guards(self) -> dict[Node, Node]:
-        """Scopes nest, so a jump from within a label's innermost guard is within all of them."""
+        """The innermost guard at each label. Scopes nest, so a jump that starts inside that one
+        starts inside all the others too."""
         innermost = {}
         guards: list[Node] = []
         for node in self._nodes:

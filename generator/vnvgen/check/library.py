@@ -66,7 +66,7 @@ def behaviour(unit: Unit, function: Declaration | None) -> Behaviour | None:
 
 
 def is_of_library(unit: Unit, function: Declaration | None) -> bool:
-    """A `read` or a `send` that the user declares is the user's own."""
+    """A `read` or a `send` that the user's own files declare is not the library's."""
     if function is None:
         return False
     return function.name.startswith(_RESERVED) or not unit.is_users(function.offset)

@@ -67,7 +67,7 @@ def _end_notes(trait: Trait) -> tuple[Note, ...]:
 
 
 def dereference(frame: Frame, pointer: Value, site: Site) -> Value:
-    """Returns the traits that say where it points."""
+    """Checks that the pointer may be followed, and returns the traits that say where it points."""
     if not pointer:
         return pointer
     use(frame, pointer, site)
@@ -91,6 +91,8 @@ def load(frame: Frame, pointer: Value) -> Value:
 
 
 def _contents(frame: Frame, pointer: Trait) -> Value:
+    """What a pointer's target holds. The caller's memory holds a GIVEN value until it is stored
+    to."""
     value, given = frame.state.get(pointer.subject), pointer.subject
     if value or pointer.kind is Is.POINTING or given.path.count(POINTEE) >= _MOST_INDIRECTIONS:
         return value
@@ -119,6 +121,7 @@ def discard_const(frame: Frame, pointer: Value, site: Site) -> None:
 
 
 def store(frame: Frame, pointer: Value, value: Value, site: Site) -> None:
+    """Stores `value` through `pointer`, with the rules for each place that it may point to."""
     if value and not pointer:
         keep(frame, value, site)
     for trait, _, _ in pointer:
@@ -157,7 +160,8 @@ def store_locally(frame: Frame, holder: Hashable, within: Path, value: Value, at
 
 
 def assume_refilled(frame: Frame, before: State, arrays: Iterable[tuple[Hashable, Path]]) -> None:
-    """A loop that fills an array is taken to replace all that was stale in it `before`."""
+    """A loop that stores to an array's elements is taken to replace every dangling pointer that
+    the array held `before`."""
     for holder, path in dict.fromkeys(arrays):
         stale = {c.trait for c in before.get(holder) if c.trait.kind is Is.ENDED}
         if stale:
@@ -182,7 +186,7 @@ def _outlives_scope(trait: Trait, holder: Hashable) -> bool:
 
 
 def invalidate(frame: Frame, pointer: Value) -> None:
-    """Forgets the facts and aliases that a store through this pointer may have overtaken."""
+    """Forgets the facts and aliases that a store through this pointer may have made untrue."""
     variables = [trait.subject for trait in traits(pointer, Is.POINTING)]
     for variable in variables:
         frame.state.unlearn(variable)
@@ -194,13 +198,14 @@ def invalidate(frame: Frame, pointer: Value) -> None:
 
 
 def _is_plain_local(variable: Declaration) -> bool:
-    """No member of it can be known under another name."""
+    """Whether it is a local with no members, so that a store to it changes no `x->member`."""
     type = variable.type.target if variable.type.is_array else variable.type
     return syntax.is_automatic(variable) and syntax.sort_of(type) is not syntax.Sort.AGGREGATE
 
 
 def change_anything(frame: Frame) -> None:
-    """Anything may have changed. Facts stay, since on memory they only ever excuse."""
+    """Any memory may have changed, so aliases through memory are dropped. Facts about memory
+    stay: they are only ever used to accept code, never to reject it."""
     frame.summary.changes_memory = True
     _forget_handles(frame, MEMORY)
 
@@ -232,6 +237,7 @@ def overwrite(frame: Frame, pointer: Value, site: Site, value: Value = NOTHING) 
 
 
 def keep(frame: Frame, value: Value, site: Site, how: str = "stored through a pointer") -> None:
+    """`value` is stored in memory that outlives the function, which its callers must know too."""
     escape(frame, value, site, how)
     for trait, _, _ in value:
         if trait.kind is Is.GIVEN:
@@ -276,5 +282,6 @@ def store_in_object(frame: Frame, value: Value, owner: Value, site: Site) -> Non
 
 
 def _ends_no_later(owner: Value, scoped: Borrow) -> bool:
+    """Whether `owner` is a scoped object too, and is deleted by the time that `scoped` is."""
     scopes = (trait.subject.scope for trait in traits(owner, Is.BORROWED))
     return any(scope and scoped.scope and scope.end <= scoped.scope.end for scope in scopes)

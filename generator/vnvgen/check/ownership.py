@@ -1,4 +1,4 @@
-"""The life of objects and guards: acquire, access, release, delete."""
+"""The rules on the life of objects and guards: acquire, access, release and delete."""
 
 from __future__ import annotations
 
@@ -28,6 +28,7 @@ from .values import (
 
 
 def start_note(borrow: Borrow) -> Note:
+    """The note that shows where a guard or a scoped object begins."""
     if borrow.scope:
         return borrow.at, f"'{borrow.at.name}' is declared here, and is deleted when its block ends"
     return borrow.at, f"the {'write' if borrow.writes else 'read'} guard is taken here"
@@ -62,7 +63,8 @@ def _report_deleted(frame: Frame, site: Site, deletes: bool, note: Note) -> None
 
 
 def _check_source_of_cast(frame: Frame, target: Target, site: Site) -> None:
-    """A cast to a handle is innocent until the result is used as what it is not."""
+    """A cast to a handle is allowed. It is an error to use the result, if it was made from an
+    address or from a handle of another type."""
     wanted = target.node.type
     if not (target.value and wanted.handle):
         return
@@ -116,7 +118,7 @@ def access(frame: Frame, target: Target, does: Does, site: Site) -> None:
 
 
 def check_distinct(frame: Frame, guarded: Target, accessed: Target, site: Site) -> None:
-    """The callee accesses one of these under a guard on the other."""
+    """The callee accesses one of these while it has a guard on the other, so they must differ."""
     key = (site.node, guarded.node)
     if guarded.term and accessed.term in frame.state.aliases(guarded.term):
         name = quoted(guarded.node, "this object")
@@ -127,6 +129,7 @@ def check_distinct(frame: Frame, guarded: Target, accessed: Target, site: Site) 
 
 
 def _certain_guards(frame: Frame, handle: Term) -> list[Borrow]:
+    """The guards that are open on this object on every path to here."""
     borrows = [frame.guards[term] for term in frame.state.aliases(handle) if term in frame.guards]
     return sorted(
         (borrow for borrow in borrows if _succeeded(frame, borrow)), key=lambda n: n.at.start
@@ -175,7 +178,8 @@ def _add_to_aliases(frame: Frame, handle: Term, value: Value) -> None:
 def acquire(
     frame: Frame, call: Node, target: Target, guard: Value, status: Node | None, *, writes: bool
 ) -> Value:
-    """`guard` points to the vnv_guard. With a `status`, a conflict is an answer, not a fault."""
+    """`guard` points to the vnv_guard. A program that asks for a `status` expects that acquiring
+    may fail, so then a conflict breaks no rule."""
     if status is None:
         access(frame, target, Does.WRITE if writes else Does.READ, Site(target.node))
     place = _only_place(guard)
@@ -217,6 +221,8 @@ def _check_shadowing(frame: Frame, target: Node) -> None:
 
 
 def _note_signs_of_success(frame: Frame, borrow: Borrow, status: Node) -> None:
+    """Acquiring has worked wherever the status is known to be 0, the pointer is known not to be
+    NULL, or the pointer has been used."""
     frame.needs_thorough_walk = True
     borrow.signs_of_success[borrow.term] = ZERO  # stands for a use of the pointer
     status = status.bare()
@@ -244,7 +250,11 @@ def release(frame: Frame, guard: Value, call: Node) -> bool:
 
 
 def end(frame: Frame, borrows: Iterable[Borrow], at: Node | None) -> None:
-    """Without `at`, the guards may have been released unseen: they neither conflict nor dangle."""
+    """Ends these borrows at `at`, so that the pointers from them dangle.
+
+    None means that the guards may or may not have been released. They then cause no conflict, and
+    their pointers may still be used.
+    """
     state = frame.state
     for borrow in borrows:
         state.forget_handle(borrow.term)

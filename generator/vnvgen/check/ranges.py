@@ -20,6 +20,7 @@ class Range(NamedTuple):
         return self.low > self.high
 
     def meet(self, other: Range) -> Range:
+        """The numbers that both hold."""
         return _trimmed(
             max(self.low, other.low), min(self.high, other.high), self.holes | other.holes
         )
@@ -28,7 +29,8 @@ class Range(NamedTuple):
         return self.meet(other).is_empty()
 
     def hull(self, other: Range, widen: bool = False) -> Range:
-        """Holds what either holds. Widening drops a bound that moves, so that loops settle."""
+        """A range with the numbers that either holds. `widen` drops a bound that has moved, so
+        that the passes through a loop come to an end."""
         if self == other:
             return self
         if self.is_empty() or other.is_empty():
@@ -77,6 +79,7 @@ def comparison(operator: str, number: int) -> tuple[Range, Range]:
 
 ANYTHING = Range()
 NONZERO, ZERO = comparison("!=", 0)
-# A part of `a || b` that took the branch in a way that no range can say. It excludes every range,
-# so a later test of the same part gets the benefit of the doubt.
+# Inside `if (a || b)`, no range says what is known of `a` or of `b` alone, so each gets this empty
+# range. It contradicts every later test of them, and a trait with such a condition is dropped: in
+# doubt, the checker accepts.
 ENTANGLED = Range(1, 0)

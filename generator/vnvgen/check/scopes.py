@@ -14,7 +14,8 @@ from .values import NOTHING
 
 
 class Landing:
-    """Where jumps lead: a label, or else a place in the block that is open at `depth`."""
+    """Where jumps lead: a label, or else a place in the block that is open at `depth`. `state`
+    joins the states of all jumps that have arrived."""
 
     def __init__(self, depth: int = 0, label: Node | None = None) -> None:
         self.depth = depth

@@ -1,4 +1,5 @@
-"""Which functions libclang could not read, and whether that matters to the heap."""
+"""Warns of the functions that cannot be checked, such as those that libclang could not read, if
+they use the heap."""
 
 from __future__ import annotations
 

@@ -1,10 +1,17 @@
 """What is known at one point of a function, and how two paths that meet are merged.
 
-Marks are what *may* be so; facts, aliases and certain effects *must* be so.
-When paths meet, a trait
-that only one of them brings keeps the facts of that path as its condition, and a later branch that
-contradicts the condition removes the trait. Whatever has to be searched is capped, so that a
-statement costs the same however long the function is.
+Traits say what *may* be so. A *holder* is whatever has traits, such as a variable. Three things say
+what *must* be so: facts (the range of a term), aliases (the terms that name one object) and certain
+effects.
+
+When paths meet, a trait that only one of them brings keeps the facts of that path as its condition.
+A later branch that contradicts the condition removes the trait. So this is accepted:
+
+    if (failed) node_delete(h);
+    if (!failed) h->key++;
+
+Whatever has to be searched has a cap on its size, so that a statement costs the same however long
+the function is.
 """
 
 from __future__ import annotations
@@ -42,9 +49,10 @@ class State:
         self.facts: Facts = {}
         # What has been done to the caller's objects on every path.
         self.certain_effects: frozenset[Hashable] = frozenset()
-        # By variable, compound literal or Origin; and, for DELETED and GUARDED, by Term.
+        # A holder is a variable, a compound literal or an Origin. For DELETED and GUARDED it is
+        # the Term of a handle.
         self._values: SharedMap[Hashable, Value] = SharedMap()
-        # The holders with conditions, and the terms and dependencies that those mention.
+        # The holders whose traits have conditions, each with what those conditions depend on.
         self._watched: dict[Hashable, frozenset[Hashable]] = {}
         self._aliases: SharedMap[Term, frozenset[Term]] = SharedMap()
         # Handles such as `a->next` of which something is known, oldest first.
@@ -121,13 +129,13 @@ class State:
         self._indirect.pop(handle, None)
 
     def forget_handles(self, changed: Iterable[Hashable]) -> None:
-        """Of the indirect handles, those that depend on something that has changed."""
+        """Forgets each handle such as `a->next` that depends on something that has changed."""
         for term in tuple(self._indirect):
             if not term.depends.isdisjoint(changed):
                 self.forget_handle(term)
 
     def elements_with_traits(self) -> list[Term]:
-        """The handles such as `slots[i]` that are deleted or guarded on some path."""
+        """The handles such as `nodes[i]` that are deleted or guarded on some path."""
         return [term for term in self._indirect if term.is_element and self.get(term)]
 
     def _track_indirect(self, handle: Term) -> None:
@@ -147,6 +155,8 @@ class State:
             del self.facts[next(iter(self.facts))]
 
     def assume(self, term: Term, values: Range) -> None:
+        """Takes the branch on which `term` is in `values`, which may make this state
+        unreachable."""
         narrowed = self.known(term).meet(values)
         is_zero = term.operands and term.operands[0] in self.aliases(term.operands[1])
         if (is_zero and not values.holds(0)) or (
@@ -163,9 +173,10 @@ class State:
     def unlearn(
         self, changed: Hashable, variable: Term | None = None, step: int = 0, bits: int = 0
     ) -> None:
-        """Drops what rests on `changed`, but for what is still known of a `variable` that has only
-        moved by `step`, or changed in `bits`."""
+        """Drops the facts and conditions that depend on `changed`.
 
+        If `variable` has only moved by `step`, or changed in `bits`, what still follows is kept.
+        """
         if not (self.facts or self._watched):
             return
 
@@ -194,7 +205,10 @@ class State:
         )
 
     def joined(self, other: State, *, widen: bool = False, entangle: bool = False) -> State:
-        """May return either operand. `entangle` is for the paths through one `&&` or `||`."""
+        """The state where two paths meet; it may be one of the two, and not a copy.
+
+        `widen` is for the head of a loop, and `entangle` for the paths through one `&&` or `||`.
+        """
         if not (self.is_reachable and other.is_reachable):
             return self if self.is_reachable else other
         merged = other.copy()  # the later state, which shares most with those to come
@@ -220,7 +234,7 @@ class State:
 
 
 def _stable_order(holder: Hashable) -> int:
-    """Gives the caps the same victims on every run."""
+    """A sort key, so that the caps drop the same holders on every run."""
     return holder.order if isinstance(holder, Term) else getattr(holder, "offset", 0)
 
 
@@ -240,12 +254,15 @@ def _hull(one: Facts, other: Facts, widen: bool) -> Facts:
 
 
 def _lost(before: Facts, after: Facts) -> Facts:
+    """The facts of one path that no longer hold after the join."""
     return {term: values for term, values in before.items() if after.get(term) != values}
 
 
 def _merge(
     one: Value, lost_by_one: Facts, other: Value, lost_by_other: Facts, widen: bool
 ) -> Value:
+    """Joins two values. A trait that only one has gets the facts that its path has lost as its
+    condition."""
     if not (lost_by_one or lost_by_other or any(content.when for content in one ^ other)):
         return one | other
     conditions: dict[Content, Facts] = {}

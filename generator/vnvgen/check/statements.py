@@ -17,7 +17,8 @@ from .syntax import Sort, sort_of
 from .terms import Term
 from .values import NOTHING, POINTEE, Is, Origin, Value, value_with
 
-# A trait moves at least one assignment a pass. Stopping early can only lose findings.
+# Each pass through a loop carries a trait over at least one more assignment. Stopping early can
+# miss an error, but cannot make one up.
 _MOST_PASSES = 8
 _MOST_EXCLUDED_CASES = 32
 
@@ -129,7 +130,7 @@ class Walker:
             self._scopes.close()
             return NOTHING
         state = self._frame.state
-        state.put(node, value)  # in a holder, it ends with the guards that it borrows from
+        state.put(node, value)  # so that it dangles if the block's guards end under it
         self._scopes.close()
         value = state.get(node)
         state.put(node, NOTHING)
@@ -152,6 +153,7 @@ class Walker:
             assignments.bind_parts(frame, variable, source)
 
     def _leave_path(self) -> State:
+        """Takes the state away for a jump. What follows the jump is unreachable."""
         state, self._frame.state = self._frame.state, State(is_reachable=False)
         return state
 
@@ -176,8 +178,11 @@ class Walker:
     def _loop(
         self, node: Node, condition: Node | None, body: Node, step: Node | None = None
     ) -> None:
-        """The first pass of an outermost loop stays apart from the rest, which keeps what is known
-        of the first element of a list. Inner loops go on from where they last settled."""
+        """Walks the body until the state at the loop's head stops changing.
+
+        The first pass of an outermost loop is walked by itself, which keeps what is known of the
+        first element of a list. An inner loop starts from the state at which it last settled.
+        """
         frame, end = self._frame, self._scopes.landing()
         self._breaks.append(end)
         self._loop_depth += 1
@@ -186,7 +191,8 @@ class Walker:
         has_separate_first_pass = frame.is_thorough and self._loop_depth == 1
         if has_separate_first_pass:
             self._iterate(node, condition, body, step, is_first=True)
-        # Aliases that a later pass would lose can only add findings, for a thorough walk to judge.
+        # A quick walk need not wait for aliases to settle. An alias that a later pass would drop
+        # can only add a finding, and a thorough walk then looks at that again.
         can_stop_early = not (frame.is_thorough or frame.arguments) and frame.state.is_reachable
         head = self._heads[node].joined(frame.state) if node in self._heads else frame.state
         for _ in range(_MOST_PASSES):
@@ -279,7 +285,9 @@ class Walker:
             frame.state = landing.state.joined(frame.state)
             landing.state, landing.is_passed = State(is_reachable=False), True
         if node in self._backward:
-            frame.state.facts = {}  # or code after a counted loop would wait for the next pass
+            # This is the head of a loop. With a fact such as `i == 0`, the code after the loop
+            # would be unreachable until a later pass.
+            frame.state.facts = {}
             self._labels[node].state = frame.state.copy()
         self._each(node)
 

@@ -14,12 +14,14 @@ from .values import NOTHING, Is, Origin, Trait, Value
 
 
 class Does(IntEnum):
+    """What a function can do with an argument."""
+
     USE = auto()  # in any way that needs it to be valid
     DEREFERENCE = auto()
     WRITE = auto()
-    EXPOSE = auto()  # to unknown code, as a pointer to non-const
-    KEEP = auto()  # in memory that outlives the call
-    STORE_IN_OBJECT = auto()  # in an object
+    EXPOSE = auto()  # passes it to unknown code, as a pointer to non-const
+    KEEP = auto()  # stores it in memory that outlives the call
+    STORE_IN_OBJECT = auto()
     READ = auto()
     DELETE = auto()
 
@@ -58,9 +60,10 @@ class Summary:
         self.result = NOTHING
         self.effects: dict[Effect, Node] = {}
         self.certain_effects: dict[CertainEffect, Node] = {}
-        self.pointees: dict[Origin, Value] = {}  # as it leaves them, where it changes them
+        self.pointees: dict[Origin, Value] = {}  # what it leaves in the caller's memory
 
     def comparable(self) -> Hashable:
+        """Everything that a caller depends on, to see whether another walk has changed it."""
         parts = frozenset((*self.effects, *self.certain_effects, *self.pointees.items()))
         return self.returns, self.changes_memory, self.result, parts
 
@@ -81,7 +84,8 @@ class Summary:
         }
 
     def argument_effects(self, arguments: Sequence[Node]) -> ArgumentEffects:
-        """A write counts even if it seems switched off: to miss one here would lose data."""
+        """A write counts even if a constant argument seems to switch it off. The rewriter makes
+        bytes dirty by this answer, so a write that it missed would be lost."""
         effects = self.effects_for(arguments)
         kept = [effect.to for effect in effects if effect.does in (Does.KEEP, Does.STORE_IN_OBJECT)]
         kept += [c.trait for value in self.pointees_for(arguments).values() for c in value]

@@ -20,7 +20,7 @@ _CLEANUP = re.compile(rb"cleanup\((vnv_release|vnv_atomic_leave_|\w+_end_scope_)
 
 
 class Sort(IntEnum):
-    """What a value of some type can carry."""
+    """Types, grouped by the traits that their values can have."""
 
     NOTHING = 0
     INTEGER = auto()
@@ -130,7 +130,7 @@ def parameters(call: Node) -> list[Type]:
 
 
 def is_automatic(storage: object) -> bool:
-    """Of a variable, or of the node that stands for a temporary."""
+    """Whether it ends with its block. A holder that is no variable is a temporary, and does."""
     return not isinstance(storage, Declaration) or storage.storage in AUTOMATIC
 
 

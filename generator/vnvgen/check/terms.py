@@ -1,4 +1,7 @@
-"""Names for expressions without side effects, so that two that read alike can be told equal."""
+"""Terms: names for expressions without side effects, about which facts can be kept.
+
+Two expressions that read alike, such as `p->next` in two statements, get the same term.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +25,8 @@ _DEEPEST = 12
 
 
 class Term:
-    """There is one for each spelling, so `is` compares them."""
+    """There is one for each spelling, so `is` compares them. `depends` is what can change its
+    value: variables, the names of members, and the three constants above."""
 
     __slots__ = (
         *("depends", "is_element", "is_variable", "mask", "number"),
@@ -35,14 +39,14 @@ class Term:
         self.is_element = False  # of an array, or reached through one
         self.is_variable = False  # one that only an assignment to its name can change
         self.number: int | None = None
-        self.possible = ANYTHING
-        self.root: Declaration | None = None
+        self.possible = ANYTHING  # the values that it can have at all, as by its type
+        self.root: Declaration | None = None  # if it names a VNV_ROOT
         self.operands: tuple[Term, ...] = ()  # if it is the difference of two terms
         self.whole: Term | None = None  # if it is `whole & mask`
         self.mask = -1
 
     def given(self, other: Term, values: Range) -> Range:
-        """What it can be if `other` is in `values`."""
+        """What this term can be if `other` is in `values`. They may be masks of the same word."""
         if other is self:
             return values
         if other.whole is self:
@@ -94,7 +98,8 @@ class Terms:
         return self._of_node[node]
 
     def exact(self, node: Node) -> Term | None:
-        """Without calls: that one answers alike twice may excuse code, but never convict it."""
+        """Like of(), but None for a constant or anything with a call. That a call gives the same
+        result twice is only a guess, which may be used to accept code but never to reject it."""
         return _reliable(self.of(node))
 
     def number(self, node: Node) -> int | None:
@@ -150,7 +155,7 @@ class Terms:
         return term
 
     def equivalence(self, flag: Term, meaning: Test) -> Term:
-        """A term that lasts until either of the two changes."""
+        """A term whose fact is dropped as soon as the flag or the tested term changes."""
         return self._make(meaning, (flag, meaning.term))
 
     def test(self, node: Node) -> Test | None:

@@ -18,7 +18,7 @@ _LONGEST_PATH = 6
 
 
 class Is(IntEnum):
-    """The kinds of trait, with what each has as its subject."""
+    """The kinds of trait. Each comment starts with what such a trait has as its `subject`."""
 
     BORROWED = auto()  # a Borrow: points into a guard's object, or is a scoped handle
     ENDED = auto()  # a Borrow: it was borrowed, and the borrow is over
@@ -33,6 +33,8 @@ class Is(IntEnum):
 
 
 class Trait(NamedTuple):
+    """One thing that may be true of a value."""
+
     kind: Is
     subject: Any = None
     within: Path = ()  # for POINTING and GIVEN: the part of the pointee that it points to
@@ -40,7 +42,8 @@ class Trait(NamedTuple):
 
 
 class Content(NamedTuple):
-    """`trait` may apply to the part at `path`, but only on paths where all of `when` holds."""
+    """One item of a Value: `trait` may apply to the part at `path`, but only while all the facts
+    in `when` hold."""
 
     trait: Trait
     path: Path = ()
@@ -74,18 +77,19 @@ class Borrow:
         self.writes = writes
         self.scope = scope  # the block of a scoped object; None for a guard
         self.is_local = True  # false if the guard outlives the function, so that nothing escapes
-        self.term = Term(order=at.start)  # names the guarded object, whatever happens to its handle
+        self.term = Term(order=at.start)  # names the object, even if its handle is reassigned
         self.owner = NOTHING  # the traits of that handle
-        self.holders: set[Hashable] = set()  # the holders that ever had a trait of this borrow
-        self.signs_of_success: dict[Term, Range] = {}  # if acquiring may fail
+        self.holders: set[Hashable] = set()  # all that have ever had a trait of this borrow
+        self.signs_of_success: dict[Term, Range] = {}  # if acquiring may fail: any shows it did not
 
 
 def value_with(kind: Is, subject: object = None, within: Path = ()) -> Value:
+    """A value that has this one trait."""
     return frozenset((Content(Trait(kind, subject, within)),))
 
 
 def traits(value: Value, kind: Is) -> list[Trait]:
-    """Those of the value itself, not of its parts."""
+    """The traits of this kind that the value itself has, not those of its parts."""
     return [content.trait for content in value if content.trait.kind is kind and not content.path]
 
 
@@ -106,6 +110,7 @@ def overlap(one: Path, other: Path) -> bool:
 
 
 def part(value: Value, path: Path) -> Value:
+    """The value of the member or element at `path`."""
     if not path:
         return value
     depth = len(path)
@@ -123,7 +128,8 @@ def part(value: Value, path: Path) -> Value:
 
 
 def with_part(value: Value, path: Path, new: Value) -> Value:
-    """Where an index is unknown the old traits go all the same: in doubt, the checker accepts."""
+    """`value` after `new` is stored at `path`. If an index is unknown, every element loses its
+    old traits: in doubt, the checker accepts."""
     if not path:
         return new
     kept = [c for c in value if len(c.path) < len(path) or not overlap(c.path, path)]

@@ -35,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def launch(words: list[str]) -> int:
-    """Takes the place of run(), to spare argparse."""
+    """Other commands have run(). This one reads its own words, since argparse is slow to import."""
     own, words = split_launcher_flags(words)
     if not words or words[0].startswith("-") or words[0].endswith(".c"):
         from ..diagnostics import Diagnostic, UserError
@@ -54,7 +54,7 @@ def launch(words: list[str]) -> int:
     if len(command.architectures()) > 1:
         _warn_of_universal_binary(strict=STRICT in own)
         return _pass_through(words, stdin)
-    for name in ("DEPENDENCIES_OUTPUT", "SUNPRO_DEPENDENCIES"):  # each run would add to that file
+    for name in ("DEPENDENCIES_OUTPUT", "SUNPRO_DEPENDENCIES"):  # or every run appends its rules
         os.environ.pop(name, None)
     for source, done in zip(command.sources, runs, strict=True):
         if done.returncode:
@@ -70,7 +70,7 @@ def launch(words: list[str]) -> int:
     status = Launch(command, surveys, stdin).run(
         checks=NO_CHECK not in own, strict=STRICT in own, preprocessor_warned=has_warnings
     )
-    gc.freeze()  # or Python walks it all the same at exit
+    gc.freeze()  # or Python would still collect garbage once, at exit
     return status
 
 
@@ -84,6 +84,7 @@ def _warn_of_universal_binary(*, strict: bool) -> None:
 
 
 def _pass_through(words: list[str], stdin: bytes | None = None) -> int:
+    """Runs the compiler's command as it is."""
     if stdin is None and os.name == "posix":
         import signal
 

@@ -1,4 +1,4 @@
-"""vnvgen check: the borrow checker alone."""
+"""`vnvgen check`: runs the borrow checker on one source file, and compiles nothing."""
 
 from __future__ import annotations
 

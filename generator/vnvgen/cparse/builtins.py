@@ -20,8 +20,9 @@ _VECTORS = tuple(
     for power in range(7)
 )
 
+# The result type of each builtin. Where several are listed, it is that of the first argument.
 _RESULTS = {
-    r"stdc_(bit_ceil|bit_floor|rotate_\w+)": _UNSIGNED,  # of these, the first argument's
+    r"stdc_(bit_ceil|bit_floor|rotate_\w+)": _UNSIGNED,
     r"assoc_barrier": (*_REALS, "int", "long", "long long", *_UNSIGNED[2:]),
     r"shuffle": _VECTORS,
     r"stdc_has_single_bit|\w+_overflow_p": ("_Bool",),
@@ -34,10 +35,10 @@ _RESULTS = {
     r"clear_padding|avr_(delay_cycles|nops?|sei|cli|wdr|sleep)": ("void",),
     r"avr_(swap|insert_bits)": ("unsigned char",),
 }
-# No value is lost in this, should it be an index.
+# For any other builtin. It is wide, so that no value is lost if the result is used as an index.
 _GUESS = ("long long",)
 
-# The functions of <tgmath.h> whose result does not follow their arguments.
+# The functions of <tgmath.h> whose result type does not depend on their arguments.
 _FIXED_RESULTS = {
     r"ilogb\w*|totalorder\w*": "int",
     r"ll(rint|round)\w*|u?fromfp\w*": "long long",
@@ -55,6 +56,7 @@ def is_guessed(name: str) -> bool:
 
 
 def declaration(name: str) -> bytes:
+    """What libclang must read first to accept calls of this function."""
     if not name.startswith("__builtin_"):  # GCC's headers define some of Clang's, like __rdtsc
         return f"#define {name} {name}_\n".encode()
     results = _results(name)

@@ -169,7 +169,7 @@ def fields(compound: RawType) -> list[Cursor]:
 
 
 def offset_of(position: Position) -> int:
-    """-1 in the prelude, and for what has no place."""
+    """The byte offset in the parsed text; -1 for a position in the prelude or in no file."""
     file, offset = c_void_p(), c_uint()
     _locate(position, byref(file), None, None, byref(offset))
     return offset.value if file and bytes_of(_file_name(file)) != _PRELUDE_NAME else -1
@@ -210,7 +210,8 @@ def parse(text: bytes, flags: list[str], prelude: bytes = b"") -> int | None:
 
 
 def code_of_first_byte(unit: int) -> int:
-    """A Position's code is this plus the byte offset, except inside a macro."""
+    """Outside macros, a Position's `code` is this number plus its byte offset. Subtracting is
+    quicker than asking libclang for the offset."""
     file = bind("getFile", c_void_p, c_void_p, c_char_p)(unit, _FILE_NAME)
     return int(
         bind("getLocationForOffset", Position, c_void_p, c_void_p, c_uint)(unit, file, 0).code

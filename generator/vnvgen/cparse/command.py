@@ -27,7 +27,7 @@ _SHOW_SHAPES = "-DVNV_REWRITING_"
 
 
 class Command:
-    """`program` is the compiler, after any launchers such as ccache."""
+    """`program` is the compiler, with any launchers such as ccache in front of it."""
 
     def __init__(
         self, program: Sequence[str], arguments: Iterable[str], folder: str | None = None
@@ -39,7 +39,8 @@ class Command:
 
     @staticmethod
     def from_words(words: Sequence[str], folder: str | None = None) -> Command:
-        """The compiler is known by its name, or else is the last word that is not a file's."""
+        """Splits the program from its arguments. The program ends with the first word that is a
+        known compiler's name, or else with the last word before the options that has no dot."""
         length = 1
         for count, word in enumerate(words, 1):
             if word.startswith(("-", "@")):
@@ -61,6 +62,7 @@ class Command:
         return any(option.name in names for option in self.options)
 
     def value(self, *prefixes: str) -> str | None:
+        """The value of the last option that starts with one of these."""
         for option in reversed(self.options):
             for prefix in prefixes:
                 if option.name.startswith(prefix):
@@ -75,7 +77,8 @@ class Command:
         # The preprocessor takes one architecture at a time.
         left_out = self.architectures()[1:]
         if self.has("-include"):
-            # It was compiled with other macros than ours, and its source is named as well.
+            # A precompiled header was made without the launcher's macros. Its source is named by
+            # -include as well, so that is read instead.
             left_out += [option for option in self.options if option.name == "-include-pch"]
         return [
             word
@@ -98,7 +101,7 @@ class Command:
                 input=stdin,
                 capture_output=True,
                 cwd=self.folder,
-                close_fds=False,  # make's job server
+                close_fds=False,  # the compiler may need the pipes of make's job server
             )
 
         import tempfile

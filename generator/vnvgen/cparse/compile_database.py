@@ -1,4 +1,5 @@
-"""How `vnvgen rewrite` and `vnvgen check` find the flags of a source file, and read it."""
+"""Reads a source file for `vnvgen rewrite` and `vnvgen check`, with the flags that are given or
+those that compile_commands.json lists for it."""
 
 from __future__ import annotations
 
@@ -90,7 +91,7 @@ def _command_for(
 
 
 def _with_slashes(words: list[str], folder: str) -> list[str]:
-    """In paths only: the backslashes of a macro's value mean something else."""
+    """Turns backslashes into slashes, but only in paths: a macro's value must keep them."""
     words = [word.replace("\\", "/") if word.startswith("@") else word for word in words]
     command = Command.from_words(words, folder)
     return [*command.program, *(word for each in command.options for word in _converted(each))]

@@ -24,7 +24,7 @@ def find_compiler(given: str | None) -> list[str]:
 
 
 def find_host_compiler() -> list[str]:
-    """Not $CC, which is often the target's."""
+    """For programs that run on this computer. It ignores $CC, which is often a cross compiler."""
     named = split_command(os.environ.get("CC_FOR_BUILD", ""))
     found = named or _installed()
     if not found:

@@ -1,4 +1,4 @@
-"""What stands around an expression."""
+"""Questions about what stands around an expression: parentheses, conversions, and its user."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ def outermost(node: Node) -> Node:
 
 
 def converted(node: Node) -> Node:
-    """Likewise, with its implicit conversions."""
+    """The node with the parentheses and implicit conversions around it."""
     node = outermost(node)
     while node.parent.kind == Kind.IMPLICIT_CAST:
         node = outermost(node.parent)
@@ -27,6 +27,7 @@ def converted(node: Node) -> Node:
 
 
 def is_discarded(node: Node) -> bool:
+    """Whether nothing uses the value of this expression."""
     while True:
         node = outermost(node)
         parent = node.parent

@@ -1,7 +1,7 @@
-"""The real compiler's sizes and alignments, and the flags that give libclang the same.
+"""Finds the flags that give libclang the real compiler's sizes and alignments.
 
-Both are asked for the values of the same expressions. Where libclang lacks the target, or gets it
-wrong, another target with the same values stands in.
+Both are asked for the values of the same constant expressions. If libclang lacks the target, or
+answers differently, other targets are tried until one gives the same answers.
 """
 
 from __future__ import annotations
@@ -18,11 +18,15 @@ from .flags import C23, COMMON_FLAGS, dialect_flags, target_of
 
 
 class Question(NamedTuple):
-    """A constant. With a `needed_by`, it matters only to code that matches that pattern."""
+    """A constant expression on which both should agree.
+
+    With `needed_by`, a difference matters only to code that matches that pattern. Without, the
+    question is essential: a difference may affect any code.
+    """
 
     expression: str
     needed_by: str = ""
-    macro: str = "__FILE__"  # defined if the compiler can be asked
+    macro: str = "__FILE__"  # it is asked only of a compiler that defines this
 
 
 def _size(members: str) -> str:
@@ -121,7 +125,8 @@ _STAND_INS = {
 }
 _CHOOSES_MODEL = re.compile(r"-m(32|64|x32|align-double|long-double-128)")
 _CHOOSES_CPU = re.compile(r"-m(abi|arch|cpu|fpu|float-abi)=.*|-mthumb")
-# These cannot change a layout. They would change the answer's form, or leave files behind.
+# These options cannot change a layout, but would change how the answers are printed, or leave
+# files behind.
 _NOT_FOR_QUESTIONS = (
     *("-W", "-pedantic", "--pedantic", "-D", "-U", "-include", "--include", "-imacros", "-g", "-v"),
     *("-fdiagnostics", "-fcolor", "-fmessage-length", "-fmax-errors", "-ferror-limit", "-fdump"),
@@ -134,7 +139,7 @@ class DataModel(NamedTuple):
     target: str
     pointer_size: int
     flags: list[str]  # for libclang
-    # Patterns of the code whose layout libclang gets wrong all the same; None if it may be any.
+    # Code that matches one of these gets a wrong layout even with `flags`. None means any code may.
     doubtful_patterns: list[str] | None
 
 
@@ -181,8 +186,12 @@ def _count_essential(questions: list[Question]) -> int:
 
 
 def _ask_compiler(command: Command) -> dict[Question, int]:
-    """The preprocessor knows no alignments, and assembly differs from target to target. But the
-    error for `void (*f)(char (*)[2 + sizeof(int)]) = 1.0` spells out the type, with its numbers."""
+    """Reads the answers from an error message, which works the same way for every target.
+
+    The preprocessor knows no alignments, and assembly differs from target to target. But the error
+    for `void (*f)(char (*)[2 + sizeof(int)]) = 1.0` spells out the type, with its numbers. An array
+    of one element stands for a question that this compiler cannot be asked.
+    """
     questions = [*dict.fromkeys(_QUESTIONS), _STANDARD]
     lines = ["void (*vnv_facts)(int"]
     for question in questions:
@@ -231,7 +240,7 @@ def _candidate_flags(
 
 
 def _model_flags(real: dict[Question, int]) -> list[str]:
-    """What libclang can set on any target."""
+    """The flags that imitate the real compiler's choices, and work for any target of libclang."""
     wchar = {1: "char", 2: "short"}.get(real[_WCHAR], "int")
     inner = [f"-fwchar-type={wchar}", f"-f{'' if real[_WCHAR_IS_SIGNED] else 'no-'}signed-wchar"]
     if real[_WCHAR] > real[_INT]:

@@ -1,4 +1,7 @@
-"""Asks the compiler how it would name its files. The rules are many, and differ by version."""
+"""Reads what the compiler prints for -###, to learn how it would name its files.
+
+Its rules for that are many and differ between versions, so they are not copied here.
+"""
 
 from __future__ import annotations
 

@@ -1,7 +1,8 @@
-"""What GCC or C23 has and libclang lacks, put into words that libclang reads.
+"""Patches the syntax of GCC and C23 that libclang lacks into something that it can read.
 
-A patch keeps every offset, and the start and end of every expression, since the rewriter quotes
-the real text by them. So a word is swapped for one of its length, or by a macro without arguments.
+A patch keeps every offset, and the start and end of every expression, because the rewriter uses
+those offsets to quote the real text. So a word is replaced by one of the same length, or is defined
+as a macro without arguments.
 """
 
 from __future__ import annotations
@@ -30,7 +31,8 @@ _FLOAT_SUFFIXES = {
 }
 _ADDRESS_SPACES = (b"__flash", b"__flashx", b"__memx", *(b"__flash%d" % n for n in range(1, 6)))
 
-# Typedefs, lest the rewriter spell one of these as the type that stands in. Not for schemas.
+# Types that a source may use, but a schema may not. They are typedefs and not macros, so that the
+# rewriter writes their own names and not those of the types that stand in for them.
 UNSTORABLE_TYPES = b"""\
 typedef long __int24; typedef unsigned long __uint24; typedef long double __float80;
 typedef float __decimal32; typedef double __decimal64; typedef long double __decimal128;
@@ -38,7 +40,7 @@ typedef float __decimal32; typedef double __decimal64; typedef long double __dec
 #define _Decimal64 __decimal64
 #define _Decimal128 __decimal128
 """
-# Code whose sizes the view cannot get right.
+# Patterns of the code whose sizes libclang cannot get right.
 INEXACT_LAYOUT = (
     r"_(?:_u?int2[04]|_memx|_flashx|_float80|_far|Decimal\d+|Fract|Accum)(?:__)?\b",
     r"_struct(?:(?<=gcc_struct)|(?<=ms_struct))(?:__)?\s*[,)\]]",
@@ -56,7 +58,8 @@ _ODD_FLOAT = (
     rb"(?i)(?<![\w.])(?:(0x)([\da-f.']+p[-+]?\d+)|((?:\d[\d']*\.|\.\d|\d+(?=e))[\d']*(?:e[-+]?\d+)?))"
     rb"([ij]?)(f32x?|f64x?|f128|bf16|d[fdl]?|w)([ij]?)\b"
 )
-# Each starts with a letter, which makes it many times quicker to search for than the above.
+# These find the lines on which _ODD_FLOAT may match. Each starts with a fixed letter, which makes
+# the search many times quicker.
 _ODD_SUFFIXES = (rb"f(?<=[\d.ijb]f)\d\d", rb"d(?<=[\d.]d)[fdl]?\b", rb"w(?<=[\d.]w)\b")
 _STORED_LITERAL = rb"\(%s((?:(?:static|register|thread_local|_Thread_local|constexpr)\b\s*)+)" % GAP
 _EMBEDDED = rb'\n(#embed "\." __gnu__::__base64__\(([^)]*)\))'
@@ -68,7 +71,7 @@ def stand_ins(target: str) -> bytes:
 
 
 def keywords(target: str) -> bytes:
-    """Those of stand_ins() that no C library declares for Clang."""
+    """The part of stand_ins() that cannot clash with a C library's own declarations for Clang."""
     macros = {
         **dict.fromkeys((b"__int20", b"__int20__"), b"long"),
         b"__builtin_c23_va_start": b"__builtin_va_end",
@@ -91,7 +94,7 @@ def readable(text: bytes, target: str) -> tuple[bytes, bytes]:
     """The patched text, and the declarations and macros that must go before it."""
     prelude = [stand_ins(target)]
     view = bytearray(text)
-    # The hints spare most files most of the patterns.
+    # Each patcher is a generator, so its slow search runs only if the text has one of its hints.
     for hints, patches in (
         ([b"asm"], _assembly(text, target)),
         ([b"register"], _register_variables(text)),
@@ -109,7 +112,7 @@ def readable(text: bytes, target: str) -> tuple[bytes, bytes]:
 
 
 def has_static_storage(literal: bytes) -> bool:
-    """Of the text of a compound literal."""
+    """Whether the compound literal with this text is declared `static`, as C23 allows."""
     storage = re.match(_STORED_LITERAL, literal)
     return storage is not None and b"static" in storage[1]
 
@@ -119,8 +122,11 @@ def _blank(text: bytes, start: int, end: int) -> Patch:
 
 
 def _assembly(text: bytes, target: str) -> Iterator[Patch]:
-    """Only the operands are C: `asm("lpm %0, Z" : "=r"(x) : "z"(a) : "r0")` is read as
-    `asm("" : "=r"(x) : "r"(a) : )`. An input in memory stays one, as it is not a value."""
+    """Blanks what only the real target understands, and keeps the operands, which are C.
+
+    `asm("lpm %0, Z" : "=r"(x) : "z"(a) : "r0")` is read as `asm("" : "=r"(x) : "r"(a) : )`. An
+    operand in memory keeps the constraint "m", since it is used as an lvalue.
+    """
     own = [p for names, p in _TARGETS_MEMORY_CONSTRAINTS.items() if target.startswith(names)]
     in_memory = re.compile(b"|".join([_MEMORY_CONSTRAINT, *own]))
     for match in in_code(_ASM + rb'(?!(?:"\w*"\s*)+\))', text):
@@ -145,6 +151,7 @@ def _assembly(text: bytes, target: str) -> Iterator[Patch]:
 
 
 def _register_variables(text: bytes) -> Iterator[Patch]:
+    """`register int a asm("r0")` is read as `int a`: libclang may not know the register."""
     for match in in_code(rb"register\b", text):
         tokens = punctuation(text, match.end(), len(text))
         ends = (at for token, at, depth in tokens if depth < 0 or (token in b";{" and not depth))
@@ -155,7 +162,8 @@ def _register_variables(text: bytes) -> Iterator[Patch]:
 
 
 def _attributes(text: bytes) -> Iterator[Patch]:
-    """Clang allows no C in a naked function, and has another `assume`."""
+    """Blanks `naked`, with which Clang allows no C, and `assume`, which has another meaning
+    there."""
     for match in in_code(rb"__attribute(?:__)?%s\(%s\(|\[\[" % (GAP, GAP), text):
         for start, end in items(text, match.end() - 1):
             if re.match(rb"%s(?:_*gnu_*::)?_*(?:naked|assume)_*\b" % GAP, text[start:end]):
@@ -184,7 +192,8 @@ def _numbers(text: bytes) -> Iterator[Patch]:
 
 
 def _generic_associations(text: bytes) -> Iterator[Patch]:
-    """_Generic may list both `float` and `_Float32`, which are one type here."""
+    """_Generic may list both `float` and `_Float32`, which are one type to libclang. The second
+    becomes an array type, which no value has."""
     for match in in_code(rb"_Generic%s\(" % GAP, text):
         arms = []
         for start, end in items(text, match.end() - 1)[1:]:
@@ -193,19 +202,20 @@ def _generic_associations(text: bytes) -> Iterator[Patch]:
         taken = {name for name, _ in arms}
         for number, (name, offset) in enumerate(arms):
             if _FLOATS.get(name) in taken:
-                yield offset, (b"int[%d]" % (number + 1)).ljust(len(name))  # no value has it
+                yield offset, (b"int[%d]" % (number + 1)).ljust(len(name))
             elif name in _FLOATS:
                 taken.add(_FLOATS[name])
 
 
 def _stored_literals(text: bytes) -> Iterator[Patch]:
-    """As in `(static const int[]){1, 2}`."""
+    """Blanks the storage class in a literal such as `(static const int[]){1, 2}`."""
     for match in in_code(_STORED_LITERAL + rb"(?=[^;{]*\)\s*\{)", text):
         yield _blank(text, *match.span(1))
 
 
 def _embedded_files(text: bytes, prelude: list[bytes]) -> Iterator[Patch]:
-    """GCC's preprocessor leaves a long #embed in its output, in Base64."""
+    """GCC's preprocessor leaves a long #embed in its output, in Base64. It becomes a macro that
+    lists the bytes."""
     for match in re.finditer(_EMBEDDED, text):
         name = b"_EMBEDDED%d" % match.start()
         data = a2b_base64(match[2])

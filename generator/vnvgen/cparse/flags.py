@@ -1,4 +1,4 @@
-"""What libclang is told, whatever the target. Flags that it lacks never reach it."""
+"""The flags that libclang gets on every target. Of the user's, it gets only those that it knows."""
 
 from __future__ import annotations
 
@@ -26,6 +26,6 @@ def target_of(command: Command) -> str:
 
 
 def dialect_flags(settings: list[str]) -> list[str]:
-    """In libclang's spelling."""
+    """The user's choice of a C standard and its extensions, in libclang's spelling."""
     found = (word.replace("plan9", "ms") for word in settings if _OF_THE_DIALECT.fullmatch(word))
     return [_NEWER_STANDARD.sub(lambda match: f"-std={match[1] or 'c'}2x", word) for word in found]

@@ -1,4 +1,4 @@
-"""From offsets in preprocessed text back to the user's files."""
+"""Maps offsets in preprocessed text back to the user's files, lines and columns."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ class Lines:
         self._starts = [stretch.start for stretch in survey.stretches]
         self._folder = folder or ""
         self._breaks: dict[int, list[int]] = {}
-        # By the start of a part of a line: all of the line, and how much of it comes before.
+        # For the offset of each part of a split line: the whole line, and the part's place in it.
         self._whole_lines: dict[int, tuple[str, int]] = {}
 
     def stretch(self, offset: int) -> Stretch:
@@ -60,7 +60,8 @@ class Lines:
         return place._replace(column=column)
 
     def _join_split_line(self, start: int) -> None:
-        """GCC breaks a line, with markers, around each macro of a system header, such as NULL."""
+        """GCC splits a line, with line markers, around each macro of a system header such as
+        NULL. This puts the parts together again, in `_whole_lines`."""
         first = own = max(bisect_right(self._starts, start) - 1, 0)
         starts = deque([start])
         wanted = (self.stretches[first].file, self.line(start))
@@ -85,7 +86,9 @@ class Lines:
 
 
 def find_column(before: str, after: str, original: str) -> int:
-    """The preprocessor keeps lines but not columns, so find the token again."""
+    """The column in `original` of the token that stands between `before` and `after` once the
+    line is preprocessed. The preprocessor keeps lines but not columns, so the token is searched
+    for."""
     starts, columns, match = _match_line(before + after, original)
     wanted = bisect_left(starts, len(before))
     if wanted == len(starts) or not columns:
@@ -110,7 +113,8 @@ class _TokenPairs:
         self._anchors = [] if is_short else _anchors(expanded, written)
 
     def counterpart(self, wanted: int) -> int:
-        """The number of the written token, or of the first that stands where it has none."""
+        """The number of the written token for the expanded token `wanted`. For a token that came
+        from a macro, it is that of the macro's name."""
         place = bisect_left(self._anchors, (wanted, 0))
         start, written_start = self._anchors[place - 1] if place else (-1, -1)
         ends = (len(self._expanded), len(self._written))
@@ -123,7 +127,8 @@ class _TokenPairs:
 
 
 def _anchors(expanded: list[str], written: list[str]) -> list[tuple[int, int]]:
-    """Pairs that need no search. Macros seldom touched a token that both have equally often."""
+    """Cuts the search in a long line short. A token that occurs equally often in both texts is
+    unlikely to have come from a macro, so its occurrences are paired in order."""
     counts = Counter(expanded)
     places: dict[str, list[int]] = {}
     for number, token in enumerate(written):

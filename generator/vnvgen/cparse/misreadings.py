@@ -14,11 +14,14 @@ from .tree import Kind
 def affects_users_code(
     text: bytes, top_level: list[clang.Cursor], is_users: Callable[[int], bool], at: Iterable[int]
 ) -> bool:
-    """`at` are offsets. One in a system header counts only if the user names what is declared
-    there, or what is declared with that: most files never touch `va_list` or `max_align_t`."""
+    """Whether the user's code depends on the text at one of the offsets `at`.
+
+    A place in a system header counts only if the user's code names what is declared there, directly
+    or through other declarations. Most files never touch `va_list` or `max_align_t`.
+    """
     lines = {offset: text.rfind(b"\n", 0, offset) + 1 for offset in at if offset >= 0}
     if any(text.startswith(b"#pragma", line) for line in lines.values()):
-        return True  # it holds for all that follows
+        return True  # a pragma affects everything after it
     places = sorted(offset for offset, line in lines.items() if not text.startswith(b"#", line))
     declarations: list[tuple[int, int, clang.Cursor]] | None = None
     known: set[str] = set()
@@ -41,7 +44,7 @@ def affects_users_code(
 
 
 def misread_names(top_level: list[clang.Cursor], errors: list[int]) -> set[str]:
-    """What libclang has marked as invalid, and enumerators whose values it had to make up."""
+    """The declarations that libclang calls invalid, and the enumerators whose values it made up."""
     found: set[str] = set()
     for cursor in top_level:
         span = range(*_span(cursor)) if cursor.kind == Kind.ENUM else range(0)

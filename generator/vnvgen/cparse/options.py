@@ -1,7 +1,7 @@
-"""What the options of GCC and Clang are for, as far as that decides which run gets them.
+"""Sorts the options of GCC and Clang by role, which decides what run of the compiler gets them.
 
-One command of the user's becomes several runs of the compiler: the preprocessor, probes, the real
-compile, and perhaps a compile as plain C. Each file must still be written by one of them only.
+One command of the user's becomes several runs: the preprocessor, probes, the real compile, and
+perhaps a compile as plain C. Each output file must still be written by only one of them.
 """
 
 from __future__ import annotations
@@ -20,8 +20,8 @@ DATABASE = "database"  # records the command itself
 HEADER_LIST = "header list"
 TEXT_FORM = "text form"  # changes what the preprocessor prints
 MESSAGE_FORM = "message form"  # how warnings and errors are written, and to where
-REPORT = "report"  # may print something beside them
-SIDE_FILE = "side file"
+REPORT = "report"  # may print something besides warnings and errors
+EXTRA_FILE = "extra file"  # writes or reads a file that is named after the output
 
 STAGES = ("-c", "-S", "-fsyntax-only", "--analyze", "-emit-ast")
 
@@ -40,7 +40,8 @@ _TAKES_VALUE = frozenset(
     -ccc-gcc-name -ccc-install-dir --system-header-prefix --no-system-header-prefix
     --embed-directory --analyzer-output -Tbss -Tdata -Ttext""".split()
 )
-# Each long spelling and its short one. A value joins a short one that takes no separate value.
+# Each long spelling and its short one. If the short one is not in _TAKES_VALUE, the value is
+# joined to it: `--std c11` becomes `-std=c11`.
 _LONG_WITH_VALUE = dict(
     pair.split(":")
     for pair in """--output:-o --language:-x --define-macro:-D --undefine-macro:-U --assert:-A
@@ -76,7 +77,7 @@ _ROLE_BY_PREFIX = {
     REPORT: """-fopt-info -Rpass -ftime-report -fmem-report -fpre-ipa-mem-report
         -fpost-ipa-mem-report -fprofile-report -fstats -fproc-stat-report -fdump- -print-stats""",
     # Profiles are among them because they are looked for under the name of the output.
-    SIDE_FILE: """-save-temps -save-stats -time= -ftime-trace -fstack-usage -fcallgraph-info
+    EXTRA_FILE: """-save-temps -save-stats -time= -ftime-trace -fstack-usage -fcallgraph-info
         -coverage -ftest-coverage -fprofile-arcs -fprofile-note -gsplit-dwarf -aux-info -dumpbase
         -dumpdir -fsave-optimization-record -foptimization-record- -fcompare-debug -index-
         -fthin-link-bitcode -fprofile-use -fbranch-probabilities -fauto-profile
@@ -87,7 +88,8 @@ _PREFIXES = {role: tuple(words.split()) for role, words in _ROLE_BY_PREFIX.items
 _ANY_PREFIX = tuple(prefix for prefixes in _PREFIXES.values() for prefix in prefixes)
 _DUMP_LETTERS = "aADHIMNpPUx"  # as in -dM
 
-# What these hand on is an option in turn, and its value is handed on in the same way.
+# Each of these hands one word on to another program. An option with a value takes two of them, as
+# in `-Xclang -include -Xclang a.h`.
 _FORWARDERS = ("-Xpreprocessor", "-Xclang", "-Xassembler")
 _FORWARDED_WITH_VALUE = _TAKES_VALUE | {"-MD", "-MMD", "--MD", "-serialize-diagnostic-file"}
 _ASSEMBLER_FILES = ("-a", "-MD", "--MD", "--statistics")
@@ -154,7 +156,8 @@ def _take(pending: list[str]) -> list[str]:
 
 
 def _is_value_of(previous: Option, option: Option, folder: str) -> bool:
-    """For options that the tables lack, such as Clang's `-meabi gnu`: the word names no file."""
+    """Guesses for options that the tables lack, such as Clang's `-meabi gnu`: a plain word after
+    an option is its value if no file has that name."""
     return (
         option.is_input
         and previous.role == SETTING
@@ -177,12 +180,12 @@ def _role_of(name: str) -> str:
         return TEXT_FORM
     if name.startswith("--"):  # --coverage is -coverage, and --stack-usage is -fstack-usage
         roles = (_role_of("-" + name.lstrip("-")), _role_of("-f" + name.lstrip("-")))
-        return next((r for r in roles if r in (SIDE_FILE, REPORT, MESSAGE_FORM)), SETTING)
+        return next((r for r in roles if r in (EXTRA_FILE, REPORT, MESSAGE_FORM)), SETTING)
     return SETTING
 
 
 def _role_for_assembler(words: Sequence[str]) -> str:
-    return SIDE_FILE if any(word.startswith(_ASSEMBLER_FILES) for word in words) else SETTING
+    return EXTRA_FILE if any(word.startswith(_ASSEMBLER_FILES) for word in words) else SETTING
 
 
 def _role_when_forwarded(name: str) -> str:

@@ -1,7 +1,7 @@
 """Expands the macros that Clang's preprocessor leaves in pragmas.
 
 Clang compiles `#pragma pack(push, WIRE_ALIGN)` with the macro's value, but -E prints its name. In
-the preprocessed text that is a mere label, and the structs after it would get another layout.
+the preprocessed text that is a mere name, and the structs after it would get another layout.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ def with_pragmas_expanded(
     pragmas = _TAKES_MACROS.findall(survey.text) if survey.is_clang else []
     if not any(map(_NAME.search, pragmas)):
         return survey
-    # Microsoft's dialect does expand them. Nothing else is taken from this run.
+    # With -fms-extensions, -E does expand them. Only the pragmas are taken from this second run.
     other = command.preprocess(source, stdin=stdin, flags=["-fms-extensions", "-w"]).stdout
     expanded = [match[0] for match in _TAKES_MACROS.finditer(other)]
     if len(expanded) != len(pragmas):

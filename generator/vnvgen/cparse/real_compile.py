@@ -1,4 +1,7 @@
-"""The user's command with other text in place of its C sources, which leaves the same files."""
+"""Runs the user's command with rewritten text in place of its C sources.
+
+It must leave the same files, under the same names, as the user's command would.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +23,8 @@ from .flags import MAX_BRACKET_DEPTH
 from .survey import Survey
 
 _OF_THE_PREPROCESSOR = ("-include", "-imacros", "-finput-charset", "-fdirectives-only")
-# Behind -Wp, these reach the compiler proper too, but only while it does the preprocessing itself.
+# After -Wp, these also reach the compiler proper, but only if it does the preprocessing itself.
+# It no longer does, so they are given to it directly.
 _OF_THE_COMPILER = ("-f", "-m", "-std", "-O")
 _RECORDS_COMMAND = tuple(
     f"-{kind}record-{what}" for kind in "fg" for what in ("command-line", "gcc-switches")
@@ -42,7 +46,8 @@ class RealCompile:
 
     @contextmanager
     def temporary_folder(self) -> Iterator[Path]:
-        """Its name repeats if the object records the command, so that the object does too."""
+        """A folder for the rewritten sources. If the object file records the command, the
+        folder's name comes from the sources and the flags, so that the build is reproducible."""
         folder = None
         if self._command.has(*_RECORDS_COMMAND):
             texts = [survey.text for survey in self._surveys]
@@ -58,14 +63,15 @@ class RealCompile:
             shutil.rmtree(folder, ignore_errors=True)
 
     def describe_the_users_files(self) -> None:
-        """-H, -v and -MJ, which in the real compile would describe our temporary files."""
+        """Serves -H, -v and -MJ, which in the real compile would describe the temporary files."""
         command = self._command
         if listing := command.words_for(options.HEADER_LIST) + ["-v"] * command.has("-v"):
             for source in command.sources:
                 done = command.preprocess(source.name, stdin=self._stdin, flags=[*listing, "-w"])
                 sys.stderr.buffer.write(done.stderr)
         if command.words_for(options.DATABASE):
-            # Clang writes the entry, which lists no -M option, then refuses -MG and runs nothing.
+            # This gets the database's entry without a compile: Clang writes the entry, in which it
+            # lists no -M option, and then stops with an error because of -MG.
             command.run([*(word for option in command.options for word in option.words), "-MG"])
 
     def arguments(self, texts: list[bytes], folder: Path) -> list[str]:
@@ -91,6 +97,8 @@ class RealCompile:
         return words
 
     def _words_of(self, option: options.Option, preprocesses_more: bool) -> list[str]:
+        """`preprocesses_more` says that the command has other sources, such as assembly, which
+        still need the preprocessor's options."""
         if option.role in (options.LANGUAGE, options.MESSAGE_FORM, options.DATABASE):
             return []
         name = option.inner[0] if option.inner else option.name
@@ -113,7 +121,7 @@ class RealCompile:
         return str(path)
 
     def _save_temporaries(self, source: str, preprocessed: Path) -> None:
-        """Those of -save-temps that a compile of preprocessed text does not write."""
+        """Writes the files of -save-temps that a compile of preprocessed text leaves out."""
         text = self._command.planned(source, "-o")
         if not text or not text.endswith(".i"):
             return
@@ -133,7 +141,7 @@ class RealCompile:
             raise UserError(Diagnostic(message, Location(source), advice))
 
     def run_again(self, arguments: list[str]) -> CompletedProcess[bytes]:
-        """In place of the first compile, also in the files to which each compile adds."""
+        """Repeats the compile. What the first one appended to log files is removed before that."""
         for name, size in self._log_sizes.items():
             if _size_of(Path(name)) > size:
                 os.truncate(name, size)

@@ -1,4 +1,4 @@
-"""What can be told of preprocessed text without parsing it: whose it is, and if it uses handles."""
+"""A look at preprocessed text without parsing it: whose each part is, and if it uses handles."""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ import os
 import re
 from collections.abc import Iterable
 
-# GCC puts line markers between the tokens of a macro that comes from a system header.
+# What may stand between two tokens: white space, and the line markers that GCC puts around a
+# macro from a system header.
 GAP = rb"(?:\n# \d.*(?=\n)|\s)*"
 # Patterns are compiled only when they are needed, since that takes longer than matching them.
 HANDLE_TYPE = rb"_ref_(%s)\*(?=%s(\w+)_handle\b)" % (GAP, GAP)
@@ -18,7 +19,8 @@ _ONLY_WORDS = bytes(c if chr(c).isalnum() or c in b"_;" else ord(" ") for c in r
 
 
 class Stretch:
-    """The text between two line markers. It starts on `line` of `file`, a C string's inside."""
+    """The text between two line markers. It starts on `line` of `file`, which is written as in
+    the marker, with its backslash escapes."""
 
     __slots__ = ("end", "file", "is_system", "is_users", "is_vnvs", "line", "start")
 
@@ -80,7 +82,11 @@ class Survey:
                 stretch.is_users = True
 
     def may_use_handles(self) -> bool:
-        """False only if no code names anything that could lead to a handle or a guard."""
+        """False only if no code names anything that could lead to a handle or a guard.
+
+        Declarations pass the suspicion on: after `typedef node_handle link;`, code that names
+        `link` may use handles too.
+        """
         arrays = [os.fsencode(name) for name in self.arrays]
         used: set[bytes] = set()
         declarations: list[list[bytes]] = []
@@ -107,7 +113,8 @@ class Survey:
 
 
 def _has_code(text: bytes) -> bool:
-    """A function's body, also in the old style; the operand of sizeof or typeof; an address."""
+    """Whether there may be more than declarations: a function's body, also in the old style, the
+    operand of sizeof or typeof, or an address in an initialiser."""
     text = b"".join(text.split())
     return any(hint in text for hint in (b"){", b";{", b"->", b"sizeof", b"typeof", b"=&"))
 

@@ -37,7 +37,7 @@ def in_code(pattern: bytes, text: bytes) -> Iterator[re.Match[bytes]]:
 
 
 def punctuation(text: bytes, start: int, end: int) -> Iterator[tuple[bytes, int, int]]:
-    """Each token or literal, its offset, and how many brackets are open around it."""
+    """Each bracket, separator or literal, its offset, and how many brackets are open around it."""
     depth = 0
     for match in _PUNCTUATION.finditer(text, start, end):
         token = match[0]
@@ -68,5 +68,5 @@ def words(text: bytes, start: int, end: int) -> Iterator[tuple[bytes, int, bool]
 
 
 def blanked(text: bytes) -> bytes:
-    """Spaces instead, but for line breaks and line markers."""
+    """The text with spaces in place of everything but line breaks and directives."""
     return _NOT_A_DIRECTIVE.sub(lambda match: match[1] or b" ", text)

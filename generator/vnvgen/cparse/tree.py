@@ -1,4 +1,8 @@
-"""A light syntax tree. Building it costs one callback a node; all else is fetched when asked."""
+"""A light syntax tree over libclang's cursors.
+
+Building it costs one callback for each node. A node's type, offsets and the rest are fetched from
+libclang when they are first asked for.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,10 @@ from .types import Category, Declaration, Type, TypeTable
 
 
 class Kind:
-    """Plain numbers, for speed: CXCursorKind's, then our own. Comments list the children."""
+    """The kinds of node: libclang's CXCursorKind numbers, and at the end some that it lacks.
+
+    They are plain numbers because an Enum is slower. Comments list the node's children.
+    """
 
     STRUCT: Final = 2
     UNION: Final = 3
@@ -78,7 +85,8 @@ _EXPRESSIONS = range(100, 200)
 _FIRST_ATTRIBUTE, _LAST_ATTRIBUTE, _TYPE_REFERENCE = 400, 499, 43
 _BOOL_LITERAL, _NULLPTR = 130, 131
 _REFERENCES = (Kind.NAME, Kind.MEMBER, Kind.DESIGNATOR)
-# libclang shows a parameter's pointer as the array that it was written as. These can be arrays.
+# libclang gives a parameter that is written as an array an array's type, though it is a pointer.
+# Only nodes of these kinds can really have an array's type.
 _MAY_BE_ARRAYS = frozenset(
     (Kind.MEMBER, Kind.INDEX, Kind.STRING, Kind.COMPOUND_LITERAL, Kind.INITIALISER_LIST)
 ) | {Kind.VARIABLE, Kind.FIELD, Kind.TYPEDEF, Kind.FUNCTION, Kind.GENERIC, Kind.CHOOSE}
@@ -115,7 +123,7 @@ class Node:
     if not TYPE_CHECKING:
 
         def __getattr__(self, attribute: str) -> Any:
-            """Runs only for a slot that is still empty."""
+            """Fetches an attribute on its first use, and sets it for later ones."""
             if attribute not in _FETCHERS:
                 raise AttributeError(attribute)
             value = _FETCHERS[attribute](self)
@@ -140,7 +148,7 @@ class Node:
 
     @property
     def exact_value(self) -> int | None:
-        """Likewise, but None if the real compiler might get another."""
+        """Like `value`, but None if the real compiler might work out another."""
         value = self.value
         is_sure = value is None or self.kind == Kind.INTEGER or self._tree.has_exact_layout()
         return value if is_sure or not _rests_on_layout(self._cursor) else None
@@ -198,7 +206,8 @@ class Node:
 
 
 def _rests_on_layout(expression: clang.Cursor) -> bool:
-    """Also through enumerators and constants."""
+    """Whether a constant depends on a size or an offset, also through the constants that it
+    names."""
     pending, seen = [expression], set()
     while pending:
         cursor = pending.pop()
@@ -331,7 +340,7 @@ class Tree:
             if node.kind == Kind.IMPLICIT_CAST and (may_be_opaque or len(node.children) != 1):
                 node.kind = _classify(node)
                 if node.kind == Kind.OR_ELSE:
-                    del node.children[1:3]  # two more views of the first operand
+                    del node.children[1:3]  # libclang lists the first operand three times
                     pruned = True
                 elif node.kind == Kind.OPAQUE:
                     node.children.sort(key=lambda child: child.start)
@@ -342,7 +351,8 @@ class Tree:
         return list(root.walk())[1:] if pruned else nodes
 
     def _retype_addresses(self, nodes: list[Node]) -> None:
-        """To Clang `&*handle` is the handle. Where memory is wanted, it is the object's address."""
+        """To Clang, `&*handle` has the handle's type. Where the code wants memory, as in
+        `memset(&*handle, 0, size)`, this gives it the type of an address instead."""
         for node in nodes:
             if node.kind == Kind.UNARY and node.operator == "&" and node.type.handle:
                 chain = [node]
@@ -361,7 +371,8 @@ class Tree:
 
 
 def _is_wanted_as_memory(pointer: Node) -> bool:
-    """A `void *` alone does not tell, since it may carry a handle; one with a size does."""
+    """Whether it becomes a typed pointer, or a `void *` that comes with a size. A `void *` alone
+    may be meant to carry the handle."""
     user = pointer.parent
     while user.kind in (Kind.IMPLICIT_CAST, Kind.CAST, Kind.PARENTHESES):
         target = user.type.target
@@ -381,7 +392,8 @@ def _is_wanted_as_memory(pointer: Node) -> bool:
 
 
 def _classify(node: Node) -> int:
-    """libclang gives one kind to implicit casts and to all that it has no name for."""
+    """libclang has one kind for implicit casts and for everything that it has no name for. This
+    tells them apart by their shape."""
     children = node.children
     if len(children) == 1 and (children[0].start, children[0].end) == (node.start, node.end):
         is_sound = node.type.category is not Category.OTHER or node.type.size >= 0

@@ -16,7 +16,7 @@ class Category(Enum):
     FLOAT = auto()
     POINTER = auto()  # handles too
     ARRAY = auto()
-    COMPOUND = auto()
+    COMPOUND = auto()  # a struct or a union
     FUNCTION = auto()
     OTHER = auto()  # also the type of an expression with an error in it
 
@@ -51,7 +51,8 @@ _NO_LINKAGE, _NULLABLE = 1, 1
 
 
 class Type:
-    """To the parser a handle is a pointer to its object, told from others only by `handle`."""
+    """libclang sees a handle as a pointer to its object. Only `handle` tells it from other
+    pointers."""
 
     def __init__(self, table: TypeTable, raw: clang.RawType, *, decayed: bool = False) -> None:
         self._table = table
@@ -187,7 +188,7 @@ class Type:
 
     @property
     def declared_at(self) -> int:
-        """The byte offset of a record's tag, or of its keyword if it has none."""
+        """The byte offset of the tag of a struct or union, or of its keyword if it has none."""
         return clang.offset_of(clang.cursor_position(clang.type_declaration(self._canonical)))
 
 
@@ -198,7 +199,7 @@ class Declaration:
         self._table = table
         self._cursor = cursor
         name = clang.name_of(cursor)
-        self.name = "" if " " in name else name  # libclang describes what has no name
+        self.name = "" if " " in name else name  # such as "(unnamed struct at ...)"
 
     def __repr__(self) -> str:
         return f"<declaration {self.name}>"
@@ -219,7 +220,7 @@ class Declaration:
 
     @cached_property
     def offset(self) -> int:
-        """Of the name in the first declaration; -1 if the view has made that up."""
+        """Of the name in the first declaration; -1 if that is one of vnvgen's stand-ins."""
         return clang.offset_of(clang.cursor_position(self._cursor))
 
     @cached_property

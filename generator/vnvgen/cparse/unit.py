@@ -22,7 +22,7 @@ _ABOUT_A_BUILTIN = re.compile(
     r"(?:use of (?:unknown builtin|undeclared identifier)(?= '__builtin_)|"
     r"definition of builtin function) '(\w+)'"
 )
-# Clang keeps all the code around these, and it is for the real compiler to judge them.
+# After these errors Clang's tree is still whole, so they are left for the real compiler to judge.
 _DROPS_NO_CODE = re.compile(
     r"(?!expected).*\battribute\b|static assertion|cannot jump|fallthrough annotation|"
     r"call to undeclared|implicit(?:ly)? declar|use of unknown builtin"
@@ -69,7 +69,7 @@ class Unit:
                 raise UserError(Diagnostic(message, self.location(offset), advice))
 
     def _parse_view(self) -> tuple[int, list[tuple[int, str]]]:
-        """Parses again if the errors show how to do better."""
+        """Parses again for as long as the errors show an unknown builtin or too large an array."""
         view, prelude = extensions.readable(self.text, self.target)
         view = plain_view(view, self.tags, self.arrays)
         flags = [
@@ -102,7 +102,8 @@ class Unit:
         return names & {call[0].decode() for call in calls if self.is_users(call.start())}
 
     def _learn_tags(self, objects: list[str]) -> Survey:
-        """For objects whose tag is not their name. One with no tag is given one."""
+        """Finds the struct or union of each object whose tag is not its name. A type with no tag
+        is given one in the text, so the result is a new survey."""
         text = self.text
         braces = []
         for name in objects:
@@ -190,7 +191,8 @@ class Unit:
         return None
 
     def is_misread(self, node: Node) -> bool:
-        """Around an error, libclang's tree may leave out part of the text."""
+        """Whether libclang found an error in this node. If so, its tree may lack part of the
+        text."""
         return any(node.start <= offset <= node.end for offset, _ in self.errors)
 
     def is_users(self, offset: int) -> bool:

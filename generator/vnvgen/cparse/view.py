@@ -1,7 +1,7 @@
-"""The program as plain C: a handle is a pointer to its object, and a VNV_ARRAY is an array.
+"""The view: the program as plain C, in which a handle is a pointer and a VNV_ARRAY is an array.
 
-So whatever was valid C with pointers parses. The view is patched into a copy of the preprocessed
-text, byte for byte, and is never compiled.
+So whatever would be valid C with pointers can be parsed. The view is a copy of the preprocessed
+text with patches that keep every offset. It is only parsed, and never compiled.
 """
 
 from __future__ import annotations
@@ -13,7 +13,8 @@ from typing import NamedTuple
 from .survey import GAP, HANDLE_TYPE
 from .tokens import items
 
-# -g3 keeps definitions. Most pragmas could only draw errors that the real compiler has not.
+# The directives to blank. With -g3 the text still has its #define lines. Pragmas that do not affect
+# layout or types could only cause errors that the real compiler would not give.
 _DIRECTIVE = re.compile(
     rb"\n#(?:define|undef|pragma"
     rb"(?!\s+(?:pack|ms_struct|options|align|clang (?:attribute|riscv)))) .*"
@@ -35,7 +36,7 @@ class Tag(NamedTuple):
 def view_flags(tags: dict[str, Tag]) -> list[str]:
     """Short macros, for what would not fit into the text."""
     return [
-        "-D_H_=_Nullable",  # marks handles: Clang carries it through every expression
+        "-D_H_=_Nullable",  # tells handles from pointers: Clang keeps it in every expression
         "-D_TYPEOF=__typeof__",
         *(f"-D{name}_={tag.name}" for name, tag in tags.items() if tag.name != name),
     ]
@@ -51,7 +52,7 @@ def plain_view(text: bytes, tags: dict[str, Tag], arrays: list[str]) -> bytes:
 
 
 def as_pointers(text: bytes, tags: dict[str, Tag], arrays: list[str]) -> bytes:
-    """The same for the real compiler, which needs no offsets kept."""
+    """Like plain_view(), but for the real compiler, for which offsets need not be kept."""
     for name, tag in tags.items():
         pattern = rb"\bstruct(%s)%s_ref_\b" % (GAP, re.escape(os.fsencode(name)))
         text = re.sub(pattern, os.fsencode(rf"{tag.keyword}\g<1>{tag.name}"), text)
@@ -59,8 +60,11 @@ def as_pointers(text: bytes, tags: dict[str, Tag], arrays: list[str]) -> bytes:
 
 
 def shrink_shapes(view: bytes, too_large: list[int]) -> bytes:
-    """A VNV_ARRAY may be too large a type for 16 bits. Then its length is left open, and a row that
-    is still too large has one element. The compiler refuses any sizeof of such an array."""
+    """Makes the array types at the offsets `too_large` small enough for a 16-bit target.
+
+    The outer length is left open, and a row that is still too large gets one element. No wrong size
+    can come of it, since the real compiler refuses any sizeof of such an array.
+    """
     for offset in too_large:
         if shape := _SHAPE.match(view, view.rfind(b"\n", 0, offset)):
             opening = shape.end()
