@@ -59,7 +59,7 @@ def compare(program, seeds, count):
             assert as_inspected(heap) == expected, replay
             space = summary(heap)["space"]
             assert (space["free"], space["largest_free_block"]) == figures, replay
-            other_record = 32 + heap.store.half * (1 - heap.store.side)
+            other_record = 32 + heap.store.half_size * (1 - heap.store.side)
             seen["a second record"] += device[other_record] != 0
             seen["log"] += heap.store.record.log_size > 0
             seen["limbo"] += heap.store.record.limbo > 0

@@ -17,16 +17,16 @@ from vnvgen.image.plan import BadValues, Plan
 from vnvgen.image.writer import Limits, write_image
 
 
-class Patient:
+class DamagedImage:
     """An image to damage. `heap` is how it was before."""
 
     def __init__(self, device):
         self.heap = Heap(device)
         self.store = self.heap.store
         self.device = bytearray(device)
-        self.named = {entry.name: entry for entry in self.heap.objects.values()}
-        self.node = next(entry for entry in self.named.values() if entry.type.name == "node")
-        self.log = self.store.side * self.store.half + (self.store.log_block + 31) // 32 * 32
+        self.named = {each.name: each for each in self.heap.objects.values()}
+        self.node = next(each for each in self.named.values() if each.type.name == "node")
+        self.log = self.store.side * self.store.half_size + (self.store.log_block + 31) // 32 * 32
 
     def put(self, address, word):
         """Returns the offset in the file."""
@@ -78,9 +78,9 @@ DAMAGE = {
     "do not fit the device": lambda p: p.put_in_record(13, 2**20),
     "its block has room for": lambda p: p.put_in_record(29, 5000),
     "unused entries leads to 1": lambda p: p.put_in_record(21, 1),
-    "the log is at 0x5": lambda p: p.put(p.store.first, 5),
+    "the log is at 0x5": lambda p: p.put(p.store.start, 5),
     "does not match its fingerprint": lambda p: p.add(p.store.schema_block, 1),
-    "free list 3 leads to": lambda p: p.put(p.store.first + 8 + 4 * 3, p.node.block),
+    "free list 3 leads to": lambda p: p.put(p.store.start + 8 + 4 * 3, p.node.block),
     "a block cannot span": lambda p: p.put(p.node.block - 4, 2**30),
     "the footer of a block": lambda p: p.add(p.node.block + p.node.size, 1),
     "is marked free": lambda p: p.put(p.node.block - 4, 2 * (p.node.size + 8) + 1),
@@ -100,42 +100,42 @@ DAMAGE = {
 
 @pytest.mark.parametrize("message", DAMAGE)
 def test_damage_is_named_and_placed(closed_image, message):
-    patient = Patient(closed_image)
-    offset = DAMAGE[message](patient)
-    found = findings(patient.device)
+    damaged = DamagedImage(closed_image)
+    offset = DAMAGE[message](damaged)
+    found = findings(damaged.device)
     assert [finding.offset for finding in found if message in finding.message] == [offset], found
 
 
 def test_a_broken_free_list_is_found(zoo_image):
-    patient = Patient(zoo_image.read_bytes())
-    block = patient.store.record.limbo
-    span = patient.heap.blocks.used[block]
+    damaged = DamagedImage(zoo_image.read_bytes())
+    block = damaged.store.record.limbo
+    span = damaged.heap.blocks.used[block]
     for tag in (block - 4, block + span - 8):
-        patient.put(tag, 2 * span + 1)
-    patient.put_in_record(25, 0)
-    assert [str(finding) for finding in findings(patient.device)] == [
-        f"at {patient.store.offset(block):#x}: a free block is on no list"
+        damaged.put(tag, 2 * span + 1)
+    damaged.put_in_record(25, 0)
+    assert [str(finding) for finding in findings(damaged.device)] == [
+        f"at {damaged.store.offset(block):#x}: a free block is on no list"
     ]
-    patient.put(patient.store.first + 8 + 4 * 5, block)
-    patient.put(block, 0)
-    wrong_list, wrong_link = findings(patient.device)
+    damaged.put(damaged.store.start + 8 + 4 * 5, block)
+    damaged.put(block, 0)
+    wrong_list, wrong_link = findings(damaged.device)
     assert "on free list 5" in wrong_list.message
     assert "wrong link back" in wrong_link.message
 
 
 def test_every_flipped_bit_under_a_checksum_is_found(zoo_image):
-    patient = Patient(zoo_image.read_bytes())
-    record, log_size = patient.store.record_offset, patient.store.record.log_size
+    damaged = DamagedImage(zoo_image.read_bytes())
+    record, log_size = damaged.store.record_offset, damaged.store.record.log_size
     for offset in (
         *range(16),
         *range(record, record + 41),
-        *range(patient.log, patient.log + log_size),
+        *range(damaged.log, damaged.log + log_size),
     ):
         for bit in range(8):
-            patient.device[offset] ^= 1 << bit
+            damaged.device[offset] ^= 1 << bit
             with pytest.raises(Unreadable):
-                Heap(bytes(patient.device))
-            patient.device[offset] ^= 1 << bit
+                Heap(bytes(damaged.device))
+            damaged.device[offset] ^= 1 << bit
 
 
 def later_format(image):
@@ -165,34 +165,34 @@ def test_what_is_no_image_gets_its_own_message(closed_image, tmp_path, change, m
 
 
 def test_the_rest_of_a_damaged_image_is_still_shown(closed_image, tmp_path):
-    patient = Patient(closed_image)
-    patient.put(patient.node.block - 4, 2**30)
-    (tmp_path / "dump").write_bytes(patient.device)
+    damaged = DamagedImage(closed_image)
+    damaged.put(damaged.node.block - 4, 2**30)
+    (tmp_path / "dump").write_bytes(damaged.device)
     done = call(VNVGEN, "inspect", tmp_path / "dump")
     assert done.returncode == 1
     assert '"résumé"' in done.stdout
-    assert f"the block of {patient.node.name} claims" in done.stderr
+    assert f"the block of {damaged.node.name} claims" in done.stderr
 
 
-def mutate(patient, rng):
-    store, device = patient.store, patient.device
+def mutate(damaged, rng):
+    store, device = damaged.store, damaged.device
     schema = store.schema_block
     for _ in range(rng.choice((1, 1, 2, 6))):
         addresses = rng.choice(
             (
-                range(store.first, store.first_block),
-                range(schema, schema + len(patient.heap.catalogue.body)),
+                range(store.start, store.first_block),
+                range(schema, schema + len(damaged.heap.catalogue.body)),
                 range(schema, schema + 400),
-                range(patient.named["unit"].block, patient.named["unit"].block + 150),
+                range(damaged.named["unit"].block, damaged.named["unit"].block + 150),
                 range(schema, store.record.top),
-                range(store.table_start, store.half - 3),
+                range(store.table_start, store.half_size - 3),
             )
         )
         address = rng.choice(addresses)
         choice = rng.random()
         if choice < 0.15:
             start, size = rng.choice(
-                ((4, 8), (store.record_offset, 33), (80, 32), (patient.log, 60))
+                ((4, 8), (store.record_offset, 33), (80, 32), (damaged.log, 60))
             )
             device[start + rng.randrange(size)] ^= 1 << rng.randrange(8)
         elif choice < 0.6:
@@ -201,8 +201,8 @@ def mutate(patient, rng):
             )
         else:
             other = store.word(rng.choice(addresses) & ~3)
-            patient.put(address & ~3, rng.choice((0, 1, -1, 2**31, other, other + 4)))
-    patient.repair_checksums()
+            damaged.put(address & ~3, rng.choice((0, 1, -1, 2**31, other, other + 4)))
+    damaged.repair_checksums()
 
 
 def exercise(device, target):
@@ -236,14 +236,14 @@ def exercise(device, target):
 
 
 def fuzz(images, target, seeds):
-    patients = [Patient(image) for image in images]
+    originals = [DamagedImage(image) for image in images]
     outcomes = Counter()
     for seed in seeds:
-        patient = patients[seed % len(patients)]
-        patient.device = bytearray(patient.store.device)
-        mutate(patient, random.Random(seed))
+        damaged = originals[seed % len(originals)]
+        damaged.device = bytearray(damaged.store.device)
+        mutate(damaged, random.Random(seed))
         try:
-            outcomes[exercise(bytes(patient.device), target)] += 1
+            outcomes[exercise(bytes(damaged.device), target)] += 1
         except Exception as error:
             raise AssertionError(f"replay with seeds=[{seed}]") from error
     assert len(outcomes) == 4, outcomes

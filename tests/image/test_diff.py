@@ -74,7 +74,9 @@ def test_each_rule_with_schemas_or_images_on_either_side(tmp_path):
     new = write_schema(tmp_path / "new.h", ("box", "second"), [f[1] for f in FIELDS], NEW_REST)
     done = call(VNVGEN, "diff", old, new)
     rows = {tuple(line.split()[:2]) for line in done.stdout.splitlines()}
-    expected = {(fate, f"box.{name}") for _, _, fates in FIELDS for name, fate in fates.items()}
+    expected = {
+        (outcome, f"box.{name}") for _, _, outcomes in FIELDS for name, outcome in outcomes.items()
+    }
     assert {row for row in rows if row[0] != "kept"} == expected | OTHER_ROWS, done.stderr
     assert ("kept", "box.same") in rows
     assert done.returncode == 1

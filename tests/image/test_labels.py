@@ -38,7 +38,7 @@ def as_inspected(device):
     return "heap"
 
 
-def mishap(image, rng):
+def with_damaged_label(image, rng):
     fill = bytes([rng.choice((0, 0xFF))])
     device = bytearray(rng.choice((image, image, fill * len(image))))
     size = rng.choice((len(image), len(image), 4096, len(image) - 2048, 3 * len(image)))
@@ -63,7 +63,7 @@ def test_both_classify_alike(zoo_image, tmp_path):
     opener = build(tmp_path / "opener", *sources, *WARNINGS, flags=UBSAN)
     seen = Counter()
     for seed in range(200):
-        device = mishap(zoo_image.read_bytes(), random.Random(seed))
+        device = with_damaged_label(zoo_image.read_bytes(), random.Random(seed))
         (tmp_path / "dump").write_bytes(device)
         verdict = STATUSES[call(opener, tmp_path / "dump").returncode]
         assert as_inspected(device) == verdict, f"seed {seed}"

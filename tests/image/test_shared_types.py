@@ -59,14 +59,14 @@ def test_a_deep_value_is_checked_once(tmp_path):
         assert done.returncode == status, done.stderr
 
 
-@pytest.mark.parametrize(("leaf", "fate"), [("int8_t", "lost"), ("uint16_t", "converted")])
-def test_a_long_diff_refers_to_structs_that_it_has_listed(tmp_path, leaf, fate):
+@pytest.mark.parametrize(("leaf", "outcome"), [("int8_t", "lost"), ("uint16_t", "converted")])
+def test_a_long_diff_refers_to_structs_that_it_has_listed(tmp_path, leaf, outcome):
     rest = "objects:\n" + "".join(f"  o{n:03}: {{v: s14}}\n" for n in range(200))
     old = nested(tmp_path / "old.yaml", "struct", "ab", 14, "uint8_t", rest)
     new = nested(tmp_path / "new.yaml", "struct", "ab", 14, leaf, rest)
     rows = [row.split(maxsplit=2) for row in vnvgen("diff", old, new).stdout.splitlines()]
     assert len(rows) < 25000
-    assert rows[-1] == [fate, "o199.v.*", "as in o000.v"]
+    assert rows[-1] == [outcome, "o199.v.*", "as in o000.v"]
 
 
 def test_a_row_names_only_the_first_of_many_enumerators(tmp_path):

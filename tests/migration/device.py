@@ -5,7 +5,7 @@ import subprocess
 from enum import IntEnum
 
 from migration.firmware import innermost
-from migration.model import Array, Contents, Enum, Int, Record, leaves
+from migration.model import Array, Compound, Contents, Enum, Int, leaves
 
 FRONT, BACK = 0, 1
 
@@ -29,7 +29,7 @@ def _flatten(type_, value):
 
 
 def _assemble(type_, numbers, length=0):
-    if isinstance(type_, Record):
+    if isinstance(type_, Compound):
         return {each.identity: _assemble(each.type, numbers, length) for each in type_.members}
     if isinstance(type_, Array):
         return [_assemble(type_.element, numbers) for _ in range(type_.length or length)]
@@ -112,14 +112,14 @@ class Device:
         return Status(*self.ask("delete_object", self.type_index(type_), handle))
 
     def put(self, type_, handle, value):
-        index, record = _find(self.firmware.types, type_)
-        self.ask("put_object", index, handle, *_flatten(record, value))
+        index, compound = _find(self.firmware.types, type_)
+        self.ask("put_object", index, handle, *_flatten(compound, value))
 
     def get(self, type_, handle):
         """The value, or else the status."""
-        index, record = _find(self.firmware.types, type_)
+        index, compound = _find(self.firmware.types, type_)
         status, *numbers = self.ask("get_object", index, handle)
-        return Status(status) if status else _assemble(record, iter(numbers[1:]), numbers[0])
+        return Status(status) if status else _assemble(compound, iter(numbers[1:]), numbers[0])
 
     def update(self, type_, handle, **members):
         self.put(type_, handle, self.get(type_, handle) | members)

@@ -8,12 +8,12 @@ from migration.model import (
     Array,
     Bool,
     Char,
+    Compound,
     Enum,
     Float,
     Handle,
     Int,
     Named,
-    Record,
     Schema,
     float_bits,
 )
@@ -33,7 +33,7 @@ class Evolution:
         self._numbers = count()
         self._targets = []
         self._shared = []
-        self._heirs = {}
+        self._evolved = {}
 
     def _chance(self, chance):
         return self.random.random() < chance
@@ -66,7 +66,7 @@ class Evolution:
             return Array(self._type(depth - 1, in_union, False), self.random.randint(1, 3))
         if self._shared and not in_union and self._chance(0.3):
             return self.random.choice(self._shared)
-        made = self._record(depth - 1, in_union, is_union=choice == 13)
+        made = self._compound(depth - 1, in_union, is_union=choice == 13)
         if not in_union and not made.is_union:
             self._shared.append(made)
         return made
@@ -86,10 +86,10 @@ class Evolution:
     def _member(self, depth, in_union):
         type_ = self._type(depth, in_union)
         default = self._default(type_) if not in_union and self._chance(0.4) else None
-        hides = isinstance(type_, Record) and (type_.is_union or in_union) and self._chance(0.5)
+        hides = isinstance(type_, Compound) and (type_.is_union or in_union) and self._chance(0.5)
         return Named((self._name(),), type_, default, hides)
 
-    def _record(self, depth, in_union=False, is_union=False):
+    def _compound(self, depth, in_union=False, is_union=False):
         size = self.random.randint(1, 5)
         members = tuple(self._member(depth, in_union or is_union) for _ in range(size))
         if not is_union:  # where an anonymous struct would stand in line
@@ -97,20 +97,20 @@ class Evolution:
                 replace(each, is_anonymous=each.is_anonymous and each.type.is_union)
                 for each in members
             )
-        return Record(members, is_union, not in_union and not is_union and self._chance(0.15))
+        return Compound(members, is_union, not in_union and not is_union and self._chance(0.15))
 
     def _element(self):
-        type_ = self._type(2, False, False) if self._chance(0.4) else self._record(1)
-        return type_ if not isinstance(type_, Array) else self._record(1)
+        type_ = self._type(2, False, False) if self._chance(0.4) else self._compound(1)
+        return type_ if not isinstance(type_, Array) else self._compound(1)
 
     def _object(self, name):
         if self._chance(0.08):
-            return Named((name,), self._record(1, is_union=True))
-        record = self._record(2)
+            return Named((name,), self._compound(1, is_union=True))
+        compound = self._compound(2)
         if self._chance(0.3):
             tail = Named((self._name(),), Array(self._element(), None))
-            record = replace(record, members=(*record.members, tail))
-        return Named((name,), record)
+            compound = replace(compound, members=(*compound.members, tail))
+        return Named((name,), compound)
 
     def _root(self):
         return Named((self._name(),), Handle(self.random.choice(self._targets)))
@@ -176,9 +176,9 @@ class Evolution:
             default = None
         return replace(member, type=type_, default=default)
 
-    def _evolve_record(self, record, in_union):
-        in_union = in_union or record.is_union
-        members, tail = list(record.members), []
+    def _evolve_compound(self, compound, in_union):
+        in_union = in_union or compound.is_union
+        members, tail = list(compound.members), []
         if getattr(members[-1].type, "length", 1) is None:
             tail = [members.pop()]
         may_grow = not in_union or self._chance(self.risk)
@@ -191,8 +191,8 @@ class Evolution:
             members, lambda each: self._evolve_member(each, in_union), make if may_grow else None
         )
         tail = [self._evolve_member(each, False) for each in tail if not self._chance(self.risk)]
-        is_packed = record.is_packed != (not in_union and self._chance(0.1))
-        return replace(record, members=(*evolved, *tail), is_packed=is_packed)
+        is_packed = compound.is_packed != (not in_union and self._chance(0.1))
+        return replace(compound, members=(*evolved, *tail), is_packed=is_packed)
 
     def _evolve_int(self, old, is_member, in_union):
         may_be_bits = is_member and not in_union
@@ -223,11 +223,11 @@ class Evolution:
                 elif not length and self._chance(self.risk):
                     length = 2
                 return Array(self._evolve(type_.element, in_union, keeps_kind), length)
-            case Enum() | Record():
-                if type_ not in self._heirs:
-                    evolve = self._evolve_enum if isinstance(type_, Enum) else self._evolve_record
-                    self._heirs[type_] = evolve(type_, in_union)
-                return self._heirs[type_]
+            case Enum() | Compound():
+                if type_ not in self._evolved:
+                    evolve = self._evolve_enum if isinstance(type_, Enum) else self._evolve_compound
+                    self._evolved[type_] = evolve(type_, in_union)
+                return self._evolved[type_]
         return type_
 
     def _evolve_top(self, each):
@@ -238,7 +238,7 @@ class Evolution:
         return root if stays else replace(root, type=self._root().type)
 
     def next(self, schema):
-        self._heirs, self._shared = {}, []
+        self._evolved, self._shared = {}, []
         objects = self._evolve_group(schema.objects, lambda each: each, None)
         self._targets = [each.identity for each in objects] + [self._name()]
         return Schema(
@@ -253,7 +253,7 @@ class Evolution:
 def random_value(random, type_, handles, length=0):
     """`handles` has those that may be stored, by their type."""
     match type_:
-        case Record():
+        case Compound():
             return {
                 each.identity: random_value(random, each.type, handles, length)
                 for each in type_.members

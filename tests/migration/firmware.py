@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from migration.model import Array, Bool, Char, Enum, Float, Handle, Int, Record, by_identity
+from migration.model import Array, Bool, Char, Compound, Enum, Float, Handle, Int, by_identity
 from support import ROOT, RUNTIME, run
 from vnvgen.emit.render import render
 from vnvgen.schema.load import load_schema
@@ -30,7 +30,9 @@ class _Header:
         self._lines = ["#include <vnv/annotate.h>"]
         self._lines += [f"VNV_DECLARE({each.name});" for each in schema.objects]
         for each in schema.objects:
-            self._lines.append(self._record(each.type, f"VNV_OBJECT{_was(each)} {each.name}") + ";")
+            self._lines.append(
+                self._compound(each.type, f"VNV_OBJECT{_was(each)} {each.name}") + ";"
+            )
         for each in schema.roots:
             target = self._objects[each.type.target].name
             self._lines.append(f"VNV_ROOT({target}, {each.name}){_was(each)};")
@@ -58,7 +60,7 @@ class _Header:
         key = type_.members if isinstance(type_, Enum) else type_
         if key not in self._tags:
             tag = self._tags[key] = f"tag{len(self._tags)}"
-            body = self._enum(type_) if isinstance(type_, Enum) else self._record(type_, "")
+            body = self._enum(type_) if isinstance(type_, Enum) else self._compound(type_, "")
             self._lines.append(f"typedef {body} {tag};")
         return self._tags[key]
 
@@ -66,17 +68,17 @@ class _Header:
         values = ", ".join(f"{each.name}{_was(each)} = {each.type}" for each in enum.members)
         return f"enum {{ {values} }}"
 
-    def _record(self, record, head):
-        keyword = "union" if record.is_union else "struct"
-        packed = "__attribute__((packed))" if record.is_packed else ""
-        members = "".join(f"    {self._member(member)};\n" for member in record.members)
-        if record.leading_bits:
-            members = f"    uint8_t : {record.leading_bits};\n{members}"
+    def _compound(self, compound, head):
+        keyword = "union" if compound.is_union else "struct"
+        packed = "__attribute__((packed))" if compound.is_packed else ""
+        members = "".join(f"    {self._member(member)};\n" for member in compound.members)
+        if compound.leading_bits:
+            members = f"    uint8_t : {compound.leading_bits};\n{members}"
         return f"{keyword} {packed} {head} {{\n{members}}}"
 
     def _member(self, member):
         if member.is_anonymous:
-            return self._record(member.type, "")
+            return self._compound(member.type, "")
         type_, lengths = innermost(member.type)
         text = f"{self.spell(type_)} {member.name}" + "".join(f"[{n or ''}]" for n in lengths)
         if getattr(type_, "is_bit_field", False) or (isinstance(type_, Enum) and type_.bits):
@@ -89,7 +91,7 @@ class _Header:
 
 
 def _visit(type_, place, depth=0):
-    if isinstance(type_, Record):
+    if isinstance(type_, Compound):
         return "".join(
             _visit(each.type, place if each.is_anonymous else f"{place}.{each.name}", depth)
             for each in type_.members

@@ -5,8 +5,8 @@ identity. A record's value is a dict by that identity, and a float's value is it
 """
 
 import ctypes
-import struct
 from dataclasses import dataclass
+from struct import unpack
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Enum:
 
 
 @dataclass(frozen=True)
-class Record:
+class Compound:
     members: tuple[Named, ...]
     is_union: bool = False
     is_packed: bool = False
@@ -100,12 +100,12 @@ def named(**types):
     )
 
 
-def record(**members):
-    return Record(named(**members))
+def struct(**members):
+    return Compound(named(**members))
 
 
 def union(**members):
-    return Record(named(**members), is_union=True)
+    return Compound(named(**members), is_union=True)
 
 
 def enum(**values):
@@ -122,12 +122,12 @@ def float_bits(number, bits):
 
 
 def float_value(value, bits):
-    return struct.unpack("<f" if bits == 32 else "<d", value.to_bytes(bits // 8, "little"))[0]
+    return unpack("<f" if bits == 32 else "<d", value.to_bytes(bits // 8, "little"))[0]
 
 
 def default_of(type_, default=None):
     match type_:
-        case Record():
+        case Compound():
             return {each.identity: default_of(each.type, each.default) for each in type_.members}
         case Array() if default:
             return list(default.encode().ljust(type_.length, b"\0"))
@@ -144,7 +144,7 @@ def _is_unchanged(old, new):
     if type(old) is not type(new):
         return False
     match old:
-        case Record():
+        case Compound():
             pairs = zip(old.members, new.members, strict=True)
             return (old.is_union, len(old.members)) == (new.is_union, len(new.members)) and all(
                 a.identity == b.identity and _is_unchanged(a.type, b.type) for a, b in pairs
@@ -160,7 +160,7 @@ def _is_unchanged(old, new):
 def _is_kin(old, new):
     if type(old) is not type(new):
         return False
-    if isinstance(old, Handle) or (isinstance(old, Record) and (old.is_union or new.is_union)):
+    if isinstance(old, Handle) or (isinstance(old, Compound) and (old.is_union or new.is_union)):
         return _is_unchanged(old, new)
     return True
 
@@ -169,11 +169,11 @@ def loses(old, new):
     if not _is_kin(old, new):
         return True
     match old:
-        case Record() | Enum():
-            heirs = by_identity(new.members)
+        case Compound() | Enum():
+            matches = by_identity(new.members)
             return any(
-                each.identity not in heirs
-                or (isinstance(old, Record) and loses(each.type, heirs[each.identity].type))
+                each.identity not in matches
+                or (isinstance(old, Compound) and loses(each.type, matches[each.identity].type))
                 for each in old.members
             )
         case Array():
@@ -188,7 +188,7 @@ def loses(old, new):
 
 def schema_loses(old, new):
     return any(
-        loses(Record(getattr(old, group)), Record(getattr(new, group)))
+        loses(Compound(getattr(old, group)), Compound(getattr(new, group)))
         for group in ("objects", "roots", "arrays", "queues")
     )
 
@@ -207,7 +207,7 @@ def convert(old, new, value, default):
     if not _is_kin(old, new):
         return default
     match old:
-        case Record() if not old.is_union:
+        case Compound() if not old.is_union:
             had = by_identity(old.members)
             return {
                 key: convert(had[key].type, member.type, value[key], default[key])
@@ -223,9 +223,9 @@ def convert(old, new, value, default):
             return float_bits(float_value(value, old.bits), new.bits)
         case Enum():
             names = [each.identity for each in old.members if each.type == value]
-            heirs = by_identity(new.members)
+            matches = by_identity(new.members)
             if names:
-                return next((heirs[name].type for name in names if name in heirs), default)
+                return next((matches[name].type for name in names if name in matches), default)
     return value
 
 
@@ -272,7 +272,7 @@ def migrate(old, new, before):
 
 def leaves(type_, value):
     """Each single value inside, with its type, in the order of declaration."""
-    if isinstance(type_, Record):
+    if isinstance(type_, Compound):
         for member in type_.members:
             yield from leaves(member.type, value[member.identity])
     elif isinstance(type_, Array):

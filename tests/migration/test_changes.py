@@ -16,18 +16,18 @@ from migration.model import (
     Array,
     Bool,
     Char,
+    Compound,
     Enum,
     Float,
     Handle,
     Int,
     Named,
-    Record,
     Schema,
     enum,
     float_bits,
     float_value,
     named,
-    record,
+    struct,
     union,
 )
 from vnvgen.image.compare import compare
@@ -44,7 +44,7 @@ def text(string, size):
 
 
 def anonymous(*members):
-    return Named(("",), Record(members, is_union=True), is_anonymous=True)
+    return Named(("",), Compound(members, is_union=True), is_anonymous=True)
 
 
 def bits(count, signed=False):
@@ -62,7 +62,7 @@ def update(device, new, loss):
     assert device.loss == loss
     device.ask("commit")
     changes = compare(Heap(image).catalogue, Heap(device.save()).catalogue)
-    lost = [change.path for change in changes if change.fate == "lost"]
+    lost = [change.path for change in changes if change.outcome == "lost"]
     assert loss in lost if loss else not lost
 
 
@@ -123,16 +123,16 @@ FIELDS = {
         True,
     ),
     "union with a wider member": (EITHER, SOME, union(n=U32, bytes=Array(U16, 2)), NONE, True),
-    "union to struct": (EITHER, SOME, Record(EITHER.members), NONE, True),
+    "union to struct": (EITHER, SOME, Compound(EITHER.members), NONE, True),
 }
 
 
 @pytest.mark.parametrize("case", FIELDS)
 def test_field(device, firmware, case):
     old, before, new, after, is_lossy = FIELDS[case]
-    device.boot(firmware(boxed(record(tag=U8, field=old))))
+    device.boot(firmware(boxed(struct(tag=U8, field=old))))
     device.put("box", device.root("top"), {"tag": 9, "field": before})
-    new = firmware(boxed(record(added=(U64, 77), tag=U8, field=new)))
+    new = firmware(boxed(struct(added=(U64, 77), tag=U8, field=new)))
     update(device, new, "box.field" if is_lossy else "")
     assert device.get("box", device.root("top")) == {"added": 77, "tag": 9, "field": after}
 
@@ -153,18 +153,18 @@ def test_floats_convert_as_in_c(device, firmware, had, has):
 
 
 def test_other_compiler_flags(device, firmware):
-    box = record(a=U8, phase=PHASE, b=U32, letter=Char())
+    box = struct(a=U8, phase=PHASE, b=U32, letter=Char())
     value = {"a": 1, "phase": 2, "b": 3, "letter": 200}
     device.boot(firmware(boxed(box)))
     device.put("box", device.root("top"), value)
-    packed = Record(box.members, is_packed=True)
+    packed = Compound(box.members, is_packed=True)
     update(device, firmware(boxed(packed, "-fshort-enums", "-funsigned-char")), "")
     assert device.get("box", device.root("top")) == value
 
 
 @pytest.mark.parametrize("checkpoint", ["commit", "persist"])
 def test_number_that_outgrows_its_enum_is_a_loss(device, firmware, checkpoint):
-    box = record(phase=(PHASE, "DONE"), name=Array(Char(), 4))
+    box = struct(phase=(PHASE, "DONE"), name=Array(Char(), 4))
     old, new = firmware(boxed(box)), firmware(boxed(box, "-fshort-enums"))
     device.boot(old)
     device.update("box", device.root("top"), phase=300)
@@ -183,7 +183,7 @@ def test_number_that_outgrows_its_enum_is_a_loss(device, firmware, checkpoint):
 
 @pytest.mark.parametrize("popped", [0, 40, 41])
 def test_only_the_live_slots_of_a_queue_can_lose_a_number(device, firmware, popped):
-    queues = named(outbox=record(phase=PHASE))
+    queues = named(outbox=struct(phase=PHASE))
     device.boot(firmware(Schema(queues=queues)))
     for phase in [1] * 40 + [300, 2]:
         device.push("outbox", {"phase": phase})
@@ -200,36 +200,36 @@ def test_only_the_live_slots_of_a_queue_can_lose_a_number(device, firmware, popp
 @pytest.mark.parametrize("shift", [2, 8])
 def test_member_moves_and_nothing_else_changes(device, firmware, shift):
     def version(inner):
-        return firmware(boxed(record(plain=inner, either=union(inner=inner))))
+        return firmware(boxed(struct(plain=inner, either=union(inner=inner))))
 
-    inner = record(a=bits(3), b=U32)
+    inner = struct(a=bits(3), b=U32)
     value = {"a": 5, "b": 6}
     device.boot(version(inner))
     device.put("box", device.root("top"), {"plain": value, "either": {"inner": value}})
-    update(device, version(Record(inner.members, leading_bits=shift)), "box.either")
+    update(device, version(Compound(inner.members, leading_bits=shift)), "box.either")
     after = device.get("box", device.root("top"))
     assert after == {"plain": value, "either": {"inner": {"a": 0, "b": 0}}}
 
 
 def test_anonymous_unions_change_places(device, firmware):
     one, two = anonymous(*named(a=U16, b=bits(3))), anonymous(*named(c=U32, d=U8))
-    device.boot(firmware(boxed(Record((one, two)))))
+    device.boot(firmware(boxed(Compound((one, two)))))
     value = {"a": {"a": 0x105, "b": 5}, "c": {"c": 0x30201, "d": 1}}
     device.put("box", device.root("top"), value)
-    update(device, firmware(boxed(Record((*named(added=U8), two, one)))), "")
+    update(device, firmware(boxed(Compound((*named(added=U8), two, one)))), "")
     assert device.get("box", device.root("top")) == value | {"added": 0}
 
 
 def test_the_current_name_goes_before_a_former_one(device, firmware):
-    device.boot(firmware(boxed(record(a=U8, b=U8))))
+    device.boot(firmware(boxed(struct(a=U8, b=U8))))
     device.put("box", device.root("top"), {"a": 1, "b": 2})
-    update(device, firmware(boxed(record(b_was_a=U8))), "box.a")
+    update(device, firmware(boxed(struct(b_was_a=U8))), "box.a")
     assert device.get("box", device.root("top")) == {"a": 2}
 
 
 def test_path_of_a_loss(device, firmware):
     def version(name, **inner):
-        return firmware(boxed(record(**{name: Array(record(**inner), 2)})))
+        return firmware(boxed(struct(**{name: Array(struct(**inner), 2)})))
 
     device.boot(version("old", kept=U8, gone=U8))
     update(device, version("new_was_old", kept=U8), "box.new.gone")
@@ -239,21 +239,21 @@ def test_path_of_a_loss(device, firmware):
 
 
 def test_flexible_member_keeps_each_length(device, firmware):
-    device.boot(firmware(boxed(record(tag=U8, tail=Array(record(x=U8), None)))))
+    device.boot(firmware(boxed(struct(tag=U8, tail=Array(struct(x=U8), None)))))
     tails = {device.new("box", n): [{"x": x} for x in range(n)] for n in (0, 1, 200)}
     for handle, tail in tails.items():
         device.update("box", handle, tail=tail)
-    update(device, firmware(boxed(record(tag=U32, tail=Array(record(y=(U8, 3), x=U16), None)))), "")
+    update(device, firmware(boxed(struct(tag=U32, tail=Array(struct(y=(U8, 3), x=U16), None)))), "")
     for handle, tail in tails.items():
         assert device.get("box", handle)["tail"] == [each | {"y": 3} for each in tail]
 
 
-LINK = record(next=Handle("link"), value=U8)
+LINK = struct(next=Handle("link"), value=U8)
 
 
 def test_handle_to_another_type_becomes_null(device, firmware):
     def version(target):
-        box = record(to=Handle(target))
+        box = struct(to=Handle(target))
         return firmware(Schema(named(box=box, link=LINK), named(top=Handle("box"))))
 
     device.boot(version("link"))
@@ -265,11 +265,11 @@ def test_handle_to_another_type_becomes_null(device, firmware):
 
 
 def test_removed_types_give_their_room_back(device, firmware):
-    kept = boxed(record(value=U8))
+    kept = boxed(struct(value=U8))
     device.boot(firmware(kept))
     fresh = device.count()
     more = Schema(
-        kept.objects + named(a_link=record(value=U8)),
+        kept.objects + named(a_link=struct(value=U8)),
         kept.roots + named(head=Handle("a_link")),
         named(history=Array(U32, 500)),
         named(outbox=U32),
@@ -296,7 +296,7 @@ def test_removed_root_stays_while_handles_refer_to_it(device, firmware):
 
 
 def test_root_of_another_type_starts_afresh(device, firmware):
-    types = named(box=record(value=(U8, 3)), link=LINK)
+    types = named(box=struct(value=(U8, 3)), link=LINK)
     device.boot(firmware(Schema(types, named(top=Handle("link")))))
     before = device.root("top")
     update(device, firmware(Schema(types, named(lid_was_top=Handle("box")))), "top")
@@ -312,13 +312,13 @@ def test_array_that_becomes_a_queue_starts_empty(device, firmware):
 
 
 def test_queue_carries_on_with_larger_elements(device, firmware):
-    device.boot(firmware(Schema(queues=named(outbox=record(at=U16)))))
+    device.boot(firmware(Schema(queues=named(outbox=struct(at=U16)))))
     for at in range(300):
         device.push("outbox", {"at": at})
     for _ in range(100):
         device.pop("outbox")
     # A segment of these is larger than the cache.
-    wider = record(pad=Array(U8, 70), at=U32, ttl=(U8, 64))
+    wider = struct(pad=Array(U8, 70), at=U32, ttl=(U8, 64))
     update(device, firmware(Schema(queues=named(sent_was_outbox=wider))), "")
     expected = [{"pad": [0] * 70, "at": at, "ttl": 64} for at in range(400)]
     for value in expected[300:]:

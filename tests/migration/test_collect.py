@@ -2,21 +2,23 @@
 
 import pytest
 from migration.device import BACK, FRONT, Status
-from migration.model import U8, U32, Array, Handle, Named, Record, Schema, named, record, union
+from migration.model import U8, U32, Array, Compound, Handle, Named, Schema, named, struct, union
 
 LINK = Handle("link")
-PACKED = Record(named(skew=U8, link=LINK), is_packed=True)
+PACKED = Compound(named(skew=U8, link=LINK), is_packed=True)
 SCHEMA = Schema(
     objects=named(
-        link=record(next=LINK),
-        box=Record(
+        link=struct(next=LINK),
+        box=Compound(
             (
                 *named(number=U32, either=union(n=U8, inner=PACKED), lookalike=Array(U32, 2)),
-                *named(grid=Array(Array(record(n=U8, link=LINK), 2), 2)),
+                *named(grid=Array(Array(struct(n=U8, link=LINK), 2), 2)),
             )
         ),
-        open_box=Record((*named(tag=U8), Named(("",), union(n=U8, link=LINK), is_anonymous=True))),
-        bag=record(tag=U8, links=Array(LINK, None)),
+        open_box=Compound(
+            (*named(tag=U8), Named(("",), union(n=U8, link=LINK), is_anonymous=True))
+        ),
+        bag=struct(tag=U8, links=Array(LINK, None)),
     ),
     roots=named(head=LINK, top=Handle("box"), lid=Handle("open_box")),
     arrays=named(bags=Array(Handle("bag"), 40)),

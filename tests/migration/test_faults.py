@@ -17,7 +17,7 @@ from migration.model import (
     Schema,
     enum,
     named,
-    record,
+    struct,
     union,
 )
 
@@ -25,22 +25,22 @@ LINK = Handle("link")
 EITHER = union(n=U8, link=LINK)
 OLD = Schema(
     named(
-        link=record(next=LINK, value=I8, name=Array(Char(), 5)),
-        kept=record(either=EITHER, tail=Array(U8, None)),
-        gone=record(value=U32),
+        link=struct(next=LINK, value=I8, name=Array(Char(), 5)),
+        kept=struct(either=EITHER, tail=Array(U8, None)),
+        gone=struct(value=U32),
     ),
     named(head=LINK, spare=Handle("gone")),
-    named(history=Array(record(at=U16, phase=enum(IDLE=0, BUSY=1), bits=Int(3, False, True)), 6)),
-    named(outbox=record(link=LINK, at=U8)),
+    named(history=Array(struct(at=U16, phase=enum(IDLE=0, BUSY=1), bits=Int(3, False, True)), 6)),
+    named(outbox=struct(link=LINK, at=U8)),
 )
 NEW = Schema(
     named(
-        link=record(ttl=(U8, 64), next=LINK, value=I16, name=Array(Char(), 9)),
-        kept=record(either=EITHER, tail=Array(U8, None)),
+        link=struct(ttl=(U8, 64), next=LINK, value=I16, name=Array(Char(), 9)),
+        kept=struct(either=EITHER, tail=Array(U8, None)),
     ),
     named(head=LINK, fresh=Handle("kept")),
-    named(history=Array(record(phase=enum(BUSY=0, IDLE=1), at=U32, bits=Int(9, False, True)), 8)),
-    named(outbox=record(at=U16, link=LINK), inbox=U8),
+    named(history=Array(struct(phase=enum(BUSY=0, IDLE=1), at=U32, bits=Int(9, False, True)), 8)),
+    named(outbox=struct(at=U16, link=LINK), inbox=U8),
 )
 DIRTY_LIMIT = 160
 

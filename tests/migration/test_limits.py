@@ -2,12 +2,12 @@
 
 import pytest
 from migration.device import Status
-from migration.model import U8, U16, U32, Array, Handle, Schema, named, record
+from migration.model import U8, U16, U32, Array, Handle, Schema, named, struct
 from support import VNVGEN, run
 
 
 def linked(**members):
-    return Schema(named(link=record(next=Handle("link"), **members)), named(head=Handle("link")))
+    return Schema(named(link=struct(next=Handle("link"), **members)), named(head=Handle("link")))
 
 
 def chain(device, wanted):
@@ -82,7 +82,7 @@ def test_raised_dirty_limit_leaves_a_migration_its_room(
 @pytest.mark.parametrize(("length", "status"), [(16319, Status.OK), (16320, Status.TOO_BIG)])
 def test_object_may_not_outgrow_the_largest_size(device, firmware, length, status):
     old, new = (
-        firmware(Schema(named(blob=record(tag=U32, data=Array(type_, None)))))
+        firmware(Schema(named(blob=struct(tag=U32, data=Array(type_, None)))))
         for type_ in (U8, U32)
     )
     device.blank(1 << 18)
@@ -96,8 +96,8 @@ def test_object_may_not_outgrow_the_largest_size(device, firmware, length, statu
 
 
 def test_segment_may_not_outgrow_the_largest_size(device, firmware):
-    old = firmware(Schema(queues=named(outbox=record(a=U8))))
-    new = firmware(Schema(queues=named(outbox=record(a=U8, b=Array(U8, 600)))))
+    old = firmware(Schema(queues=named(outbox=struct(a=U8))))
+    new = firmware(Schema(queues=named(outbox=struct(a=U8, b=Array(U8, 600)))))
     device.boot(old)
     device.push("outbox", {"a": 1})
     device.ask("commit")
@@ -110,7 +110,7 @@ def test_segment_may_not_outgrow_the_largest_size(device, firmware):
 def test_cache_needs_20_bytes_a_level_and_2_a_type(device, firmware):
     def nested(type_, value):
         for _ in range(30):
-            type_, value = record(inner=type_), {"inner": value}
+            type_, value = struct(inner=type_), {"inner": value}
         return firmware(Schema(named(box=type_), named(top=Handle("box")))), value
 
     (old, value), (new, _) = nested(U8, 9), nested(U16, 9)
@@ -134,7 +134,7 @@ def test_smallest_cache_will_do_for_a_flat_struct(device, firmware):
 def test_unchanged_objects_are_not_copied(device, firmware):
     old = linked(payload=Array(U8, 1000))
     # It sorts first, so every object gets a new type number.
-    new = Schema(named(added=record(value=U8)) + old.objects, old.roots)
+    new = Schema(named(added=struct(value=U8)) + old.objects, old.roots)
     device.boot(firmware(old))
     assert chain(device, 40) == 40
     device.ask("commit")
@@ -167,7 +167,7 @@ def test_bad_schema_is_refused_unwritten(device, firmware, offset, byte, has_rig
 
 def test_damaged_object_is_refused_unwritten(device, firmware):
     def version(type_):
-        return firmware(Schema(named(box=record(tag=U32, value=type_)), named(top=Handle("box"))))
+        return firmware(Schema(named(box=struct(tag=U32, value=type_)), named(top=Handle("box"))))
 
     device.boot(version(U32))
     device.new("box", tag=0x44434241)

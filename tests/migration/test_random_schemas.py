@@ -51,7 +51,7 @@ def update(random, device, new, before):
     inspected = Heap(device.save())
     assert inspected.findings == []
     changes = compare(Heap(image).catalogue, inspected.catalogue)
-    lost = [change.path for change in changes if change.fate == "lost"]
+    lost = [change.path for change in changes if change.outcome == "lost"]
     assert reported in lost if is_lossy else not lost, "vnvgen diff agrees"
     return expected
 

@@ -50,7 +50,7 @@ uint32_t ulTaskNotifyTake(int clears, uint32_t ticks)
     return clears && ticks;
 }
 
-static uint8_t cells[1 << 19];
+static uint8_t memory[1 << 19];
 
 static void reads_change_only_their_own_bytes(const vnv_storage *storage)
 {
@@ -62,7 +62,7 @@ static void reads_change_only_their_own_bytes(const vnv_storage *storage)
         memcpy(found, wanted, sizeof found);
         memset(found + start, 0x55, n);
         EXPECT(!storage->write(storage->ctx, 65500, wanted + start, n));
-        EXPECT(!memcmp(cells + 65500, wanted + start, n));
+        EXPECT(!memcmp(memory + 65500, wanted + start, n));
         EXPECT(!storage->read(storage->ctx, 65500, found + start, n));
         EXPECT(!memcmp(found, wanted, sizeof found));
     }
@@ -93,7 +93,7 @@ int main(void)
 {
     (void)persister;
     for (int has_dma = 0; has_dma < 2; has_dma++) {
-        spi_model model = spi_model_of(spi_part_named("MB85RS4MT"), cells);
+        spi_model model = spi_model_of(spi_part_named("MB85RS4MT"), memory);
         struct spi_device_t device = {spi_model_config(&model), has_dma};
         const vnv_spi_config config = {
             .transfer = fram_frame, .ctx = &device, .max_transfer = has_dma ? 4092 : 64};

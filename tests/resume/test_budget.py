@@ -25,7 +25,9 @@ def budget(*arguments, schema=SCHEMA):
 
 def row(printed, name):
     """Bytes written, bytes read, transfers and time."""
-    return [int(cell) for cell in re.search(rf"^{name} +(.*)", printed, re.MULTILINE)[1].split()]
+    return [
+        int(number) for number in re.search(rf"^{name} +(.*)", printed, re.MULTILINE)[1].split()
+    ]
 
 
 def figure(printed, name):

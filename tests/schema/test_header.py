@@ -31,7 +31,7 @@ def compile_with(write, code, *flags, compiler="gcc"):
 )
 def test_ways_to_declare_an_object(write, generate, declaration, name):
     path = write("app.h", f"{START}{declaration}\nVNV_ROOT({name}, first);\n")
-    assert [record.name for record in load_schema(path).objects] == [name]
+    assert [compound.name for compound in load_schema(path).objects] == [name]
     generate(path)
     compile_with(write, f"int f(void) {{ return {name}_is_dirty(first); }}")
 
@@ -280,9 +280,9 @@ WRONG = [
     (member("int b VNV_DEFAULT();"), "4:9: 'b' takes one VNV_DEFAULT"),
     (member("int b[] VNV_DEFAULT({1});"), "4:9: a flexible array member can have no default"),
     (member("union { int b VNV_DEFAULT(1), c VNV_DEFAULT(2); };"), "4:35: 'c' shares a union"),
-    (member("int b VNV_WAS(x, a);"), "4:9: 'a' is a former name of 'b' and also a current"),
-    (member("int b VNV_WAS(x), c VNV_WAS(x);"), "4:23: 'x' is a former name of 'b' as well"),
-    (member("enum { X, Y VNV_WAS(X) } b;"), "4:15: 'X' is a former name of 'Y'"),
+    (member("int b VNV_WAS(x, a);"), "4:9: 'a' is an earlier name of 'b' and also a current"),
+    (member("int b VNV_WAS(x), c VNV_WAS(x);"), "4:23: 'x' is an earlier name of 'b' as well"),
+    (member("enum { X, Y VNV_WAS(X) } b;"), "4:15: 'X' is an earlier name of 'Y'"),
     (member("struct { int x; } VNV_WAS(old) b;"), "4:5: VNV_WAS has no effect here"),
     (member("struct VNV_OBJECT i { int x; } b;"), "4:23: VNV_OBJECT has no effect here"),
     (member("struct { int n; int rest[]; } b;"), "4:35: a struct with a flexible array member"),

@@ -17,12 +17,12 @@ SCALARS = {f"{u}int{bits}_t": bits for u in ("", "u") for bits in (8, 16, 32, 64
 UNSIGNED, SIGNED, STRUCT, UNION, ARRAY, BIT_FIELD = 1, 2, 9, 10, 11, 0x80
 
 
-class Maker:
+class RandomTypes:
     def __init__(self, seed):
         self.random = random.Random(seed)
         self.names = (f"m{number}" for number in count())
 
-    def record(self, depth):
+    def compound(self, depth):
         """A record in YAML's long form."""
         keyword = self.random.choice(["struct", "struct", "union"] if depth else ["struct"])
         members = {next(self.names): self.member(depth) for _ in range(self.random.randint(1, 6))}
@@ -32,34 +32,34 @@ class Maker:
         name = self.random.choice(list(SCALARS))
         draw = self.random.random()
         if draw < 0.25 and depth < 3:
-            return {**self.record(depth + 1), "anonymous": self.random.random() < 0.6}
+            return {**self.compound(depth + 1), "anonymous": self.random.random() < 0.6}
         if draw < 0.65:
             return {"type": name, "bits": self.random.randint(1, SCALARS[name])}
         rank = self.random.choice([0, 0, 1, 2])
         return {"type": name + "".join(f"[{self.random.randint(1, 3)}]" for _ in range(rank))}
 
 
-def members_of(record):
-    return record.get("struct") or record["union"]
+def members_of(compound):
+    return compound.get("struct") or compound["union"]
 
 
-def c_record(record, tag=""):
-    packed = "__attribute__((packed))" * record["packed"]
-    body = "".join(c_member(*entry) for entry in members_of(record).items())
-    return f"{'struct' if 'struct' in record else 'union'} {packed} {tag} {{\n{body}}}"
+def c_compound(compound, tag=""):
+    packed = "__attribute__((packed))" * compound["packed"]
+    body = "".join(c_member(*pair) for pair in members_of(compound).items())
+    return f"{'struct' if 'struct' in compound else 'union'} {packed} {tag} {{\n{body}}}"
 
 
 def c_member(name, member):
     if "type" not in member:
-        return f"{c_record(member)} {'' if member['anonymous'] else name};\n"
+        return f"{c_compound(member)} {'' if member['anonymous'] else name};\n"
     base, bracket, lengths = member["type"].partition("[")
     width = f" : {member['bits']}" if "bits" in member else ""
     return f"{base} {name}{bracket}{lengths}{width};\n"
 
 
-def leaves(record):
+def leaves(compound):
     """The path of each integer as a list of names and indices, its width, and if it is signed."""
-    for name, member in members_of(record).items():
+    for name, member in members_of(compound).items():
         if "type" not in member:
             prefix = [] if member["anonymous"] else [name]
             yield from (([*prefix, *path], *rest) for path, *rest in leaves(member))
@@ -78,8 +78,8 @@ class Description:
 
     def find(self, parent, name):
         for node in self.nodes[parent[1] : parent[1] + parent[2]]:
-            label = self.names[node[0] >> 8 :].partition(b"\0")[0].decode()
-            if found := node if label == name else not label and self.find(node, name):
+            names = self.names[node[0] >> 8 :].partition(b"\0")[0].decode()
+            if found := node if names == name else not names and self.find(node, name):
                 return found
         return None
 
@@ -138,16 +138,16 @@ def trial(name, path, value):
 
 
 def check_seed(seed, write, generate, tmp_path):
-    maker = Maker(seed)
-    objects = {f"t{number}": maker.record(0) for number in range(6)}
+    random_types = RandomTypes(seed)
+    objects = {f"t{number}": random_types.compound(0) for number in range(6)}
     cases = []
-    for index, (name, record) in enumerate(objects.items()):
-        for path, width, is_signed in leaves(record):
-            value = maker.random.getrandbits(min(width, 63) - is_signed)
+    for index, (name, compound) in enumerate(objects.items()):
+        for path, width, is_signed in leaves(compound):
+            value = random_types.random.getrandbits(min(width, 63) - is_signed)
             cases.append((index, name, path, ~value if is_signed else value | 1))
-    cases = maker.random.sample(cases, min(len(cases), 60))
+    cases = random_types.random.sample(cases, min(len(cases), 60))
     main = write("main.c", PROGRAM % "\n".join(trial(*case[1:]) for case in cases))
-    types = [f"typedef {c_record(r, 'VNV_OBJECT ' + n)} {n};\n" for n, r in objects.items()]
+    types = [f"typedef {c_compound(r, 'VNV_OBJECT ' + n)} {n};\n" for n, r in objects.items()]
     spellings = {
         "app.h": "#include <vnv/annotate.h>\n" + "".join(reversed(types)),
         "app.yaml": json.dumps({"objects": objects}, indent=1),
@@ -163,7 +163,7 @@ def check_seed(seed, write, generate, tmp_path):
 
     lines = [line.partition(" ") for line in outputs[0].splitlines()]
     description = Description(bytes.fromhex(lines[0][2]), bytes.fromhex(lines[1][2]))
-    values = [bytes.fromhex(text) for label, _, text in lines if label == "value"]
+    values = [bytes.fromhex(text) for word, _, text in lines if word == "value"]
     for (index, name, path, value), stored in zip(cases, values, strict=True):
         assert description.read(index, path, stored) == value, (name, path)
 
@@ -190,11 +190,11 @@ def test_every_kind_gives_the_same_tables_in_both_spellings(write, generate, tmp
         outputs.add(run(build(tmp_path / "main", "-Iout", *sources, flags=UBSAN)))
     (output,) = outputs
     description = bytes.fromhex(output.split()[1])
-    for label in (
+    for names in (
         "everything anything",
         "u8 octet byte",
         "IDLE ASLEEP",
         "top summit",
         "track trail",
     ):
-        assert description.count(b"\0%s\0" % label.encode()) == 1
+        assert description.count(b"\0%s\0" % names.encode()) == 1

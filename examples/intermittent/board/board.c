@@ -33,7 +33,7 @@ void board_print(const char *text)
     cpu_semihost(PRINT, text);
 }
 
-void board_print_number(const char *label, uint32_t value)
+void board_print_number(const char *caption, uint32_t value)
 {
     char text[13] = {[11] = '\n'};
     char *first = &text[11];
@@ -41,7 +41,7 @@ void board_print_number(const char *label, uint32_t value)
         *--first = (char)('0' + (value % 10));
     while (value /= 10);
     *--first = ' ';
-    board_print(label);
+    board_print(caption);
     board_print(first);
 }
 

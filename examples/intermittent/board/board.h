@@ -27,7 +27,7 @@ void board_ignore_supply(void);
 void board_wait_for_power(void);
 
 void board_print(const char *text);
-void board_print_number(const char *label, uint32_t value);
+void board_print_number(const char *caption, uint32_t value);
 _Noreturn void board_fail(const char *reason);
 
 #endif

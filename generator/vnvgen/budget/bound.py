@@ -84,7 +84,7 @@ class Heap:
     def most_limit(self) -> int:
         """With more, the log would leave no storage for anything else."""
         first = -(-(_MAP_AT + sum(self._map)) // _CHUNK) * _CHUNK
-        return self._half - first - ANCHOR_SIZE - self.context_size
+        return self._half_size - first - ANCHOR_SIZE - self.context_size
 
     @property
     def saturating_limit(self) -> int | None:
@@ -117,12 +117,12 @@ class Heap:
         )
 
     @property
-    def _half(self) -> int:
+    def _half_size(self) -> int:
         return self.storage_size // 2 // _CHUNK * _CHUNK
 
     @property
     def _map(self) -> list[int]:
-        return map_levels(self._half)
+        return map_levels(self._half_size)
 
     @property
     def _own_pins(self) -> int:

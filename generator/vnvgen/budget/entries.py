@@ -7,7 +7,7 @@ from math import gcd
 from typing import NamedTuple
 
 from ..image.catalogue import Type
-from ..image.description import RECORDS, Kind, Node, Run
+from ..image.description import COMPOUNDS, Kind, Node, Run
 
 _LINE_HEADER = 16
 _ARRAY_CHUNK = 128
@@ -68,7 +68,7 @@ def _of_fields(node: Node, size: int, growth: int) -> tuple[int, int]:
 
 
 def _scalars(node: Node) -> _Scalars:
-    if node.kind in RECORDS and node.members:
+    if node.kind in COMPOUNDS and node.members:
         return _of_members(node.run)
     if node.kind == Kind.ARRAY:
         inner = _scalars(node.element)

@@ -144,8 +144,8 @@ def _figure(value: float) -> str:
 
 
 def _table(heap: Heap, limit: int, device: Device) -> Iterator[str]:
-    def row(*cells: object) -> str:
-        return "{:<11}{:>14}{:>12}{:>11}{:>11}".format(*cells)
+    def row(*figures: object) -> str:
+        return "{:<11}{:>14}{:>12}{:>11}{:>11}".format(*figures)
 
     columns = [
         [_whole(part) for part in heap.worst_case(limit, prices)]
@@ -153,9 +153,9 @@ def _table(heap: Heap, limit: int, device: Device) -> Iterator[str]:
     ]
     yield row("", "bytes written", "bytes read", "transfers", "time (us)")
     names = ("wake", "deferral", "checkpoint", "CPU state")
-    for name, *cells in zip(names, *columns, strict=True):
-        if any(cells):
-            yield row(name, *cells)
+    for name, *figures in zip(names, *columns, strict=True):
+        if any(figures):
+            yield row(name, *figures)
     yield row("total", *map(sum, columns))
 
 

@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
         return 0
     changes = compare(old, new)
     print("\n".join(columns(changes)), flush=True)
-    lost = [change.path for change in changes if change.fate == "lost"]
+    lost = [change.path for change in changes if change.outcome == "lost"]
     if lost:
         advice = "mark a rename with VNV_WAS or 'was'; to drop values, set vnv_config.accept_loss"
         more = f" and {len(lost) - _MOST_NAMED} more" if lost[_MOST_NAMED:] else ""

@@ -14,7 +14,7 @@ from ..image.source import check_is_text
 from ..image.store import LARGEST_UNLIMITED
 from ..image.target import Target, lay_out
 from ..image.values import explain, read_values
-from ..image.writer import Limits, all_pages, written_pages
+from ..image.writer import Limits, all_pieces, written_pieces
 from ..sizes import CHECKPOINT_OVERHEAD, MIN_DIRTY_LIMIT, MOST_BYTES
 from ..writing import write_files
 from .arguments import add_compiler_argument, add_schema_argument, byte_count
@@ -58,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
         plan = Plan(target, values, limits.size)
     except BadValues as bad:
         raise explain(bad.errors, args.values or args.schema) from None
-    _save(args.output, written_pages(target, plan, limits), limits.size)
+    _save(args.output, written_pieces(target, plan, limits), limits.size)
     return 0
 
 
@@ -70,22 +70,22 @@ def _check_arrays(target: Target) -> None:
         raise UserError(Diagnostic(message, help="let the program format this device itself"))
 
 
-def _save(output: Path, pages: dict[int, bytes], size: int) -> None:
+def _save(output: Path, pieces: dict[int, bytes], size: int) -> None:
     """A large image is never in memory as a whole, and its file has holes for the zeros."""
     if size <= _MOST_IN_MEMORY:
-        write_files({output: b"".join(all_pages(pages, size))})
+        write_files({output: b"".join(all_pieces(pieces, size))})
     elif output.exists() and not output.is_file():
         with output.open("wb") as stream:
-            stream.writelines(all_pages(pages, size))
+            stream.writelines(all_pieces(pieces, size))
     else:
         output = output.resolve()
         draft = output.with_name(f".{output.name}.{os.getpid()}")
         write_files({draft: b""})
         try:
             with draft.open("wb") as file:
-                for offset, page in pages.items():
+                for offset, piece in pieces.items():
                     file.seek(offset)
-                    file.write(page)
+                    file.write(piece)
                 file.truncate(size)
             draft.replace(output)
         finally:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..schema.model import Container, Field, Record
+from ..schema.model import Compound, Container, Field
 from . import layout
 
 
@@ -28,11 +28,11 @@ def _index_names(rank: int) -> list[str]:
     return [f"{'ijkl'[level]}_" if level < 4 else f"i{level}_" for level in range(rank)]
 
 
-def member_accessors(record: Record) -> list[Accessor]:
-    owner = record.spelling
-    ranges = layout.bit_field_ranges(record)
+def member_accessors(compound: Compound) -> list[Accessor]:
+    owner = compound.spelling
+    ranges = layout.bit_field_ranges(compound)
     accessors = []
-    for member in record.members():
+    for member in compound.members():
         type_ = member.leaf_type(owner)
         if member.bits is not None:
             start, end = ranges[member]

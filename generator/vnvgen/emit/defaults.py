@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from functools import cache
 
-from ..schema.model import Array, Record, Type
+from ..schema.model import Array, Compound, Type
 
 
 @cache
 def initialiser(type_: Type) -> str | None:
     """None where a new value is all zeros."""
-    if isinstance(type_, Record):
+    if isinstance(type_, Compound):
         parts = designators(type_)
     elif isinstance(type_, Array) and (element := initialiser(type_.element)):
         parts = [element] * (type_.length or 0)
@@ -19,10 +19,10 @@ def initialiser(type_: Type) -> str | None:
     return "{" + ", ".join(parts) + "}" if parts else None
 
 
-def designators(record: Record) -> list[str]:
+def designators(compound: Compound) -> list[str]:
     """`.member = value` for each member that does not start as zeros."""
     parts = []
-    for member in record.initialised():
+    for member in compound.initialised():
         if member.anonymous:
             parts += designators(member.anonymous)
         elif value := member.default or initialiser(member.type):

@@ -16,12 +16,12 @@ from functools import partial
 from ..diagnostics import Diagnostic, Location, UserError
 from ..schema.model import (
     Array,
+    Compound,
     Container,
     Declaration,
     Enum,
     Field,
     Handle,
-    Record,
     Root,
     Scalar,
     Schema,
@@ -40,7 +40,7 @@ _FIXED_KIND = re.compile(
 @dataclass
 class Node:
     kind: str  # a C expression
-    label: str = ""  # the name and any former ones, separated by spaces
+    names: str = ""  # the name and any former ones, separated by spaces
     offset: str = "0"
     size: str = "0"
     child: int = 0
@@ -56,14 +56,14 @@ class BitField:
     is_in_union: bool
 
 
-def _label(declaration: Declaration) -> str:
+def _names_of(declaration: Declaration) -> str:
     return " ".join((declaration.name, *declaration.was))
 
 
 def _kind(type_: Type) -> str:
     if isinstance(type_, Scalar):
         name = type_.kind.upper()
-    elif isinstance(type_, Record):
+    elif isinstance(type_, Compound):
         name = type_.keyword.upper()
     else:
         name = {Array: "ARRAY", Enum: "ENUM", Handle: "HANDLE"}[type(type_)]
@@ -78,21 +78,23 @@ def salt(schema: Schema) -> int:
 class Description:
     def __init__(self, schema: Schema) -> None:
         self.bit_fields: list[BitField] = []
-        self.records: dict[Record, str] = {}  # each with a spelling of its type
+        self.compounds: dict[Compound, str] = {}  # each with a spelling of its type
         # Typedefs by name. Without them each level would spell out all those around it.
         self.inner_types: dict[str, str] = {}
         self._schema_name = schema.name
-        self._type_index = {entry.name: index for index, entry in enumerate(schema.type_list())}
+        self._type_index = {
+            declaration.name: index for index, declaration in enumerate(schema.type_list())
+        }
         # Breadth first, since the children of a node must be consecutive.
         self._waiting: deque[tuple[Node, Hashable, Callable[[], Iterator[Node]]]] = deque()
         self.nodes = [
-            *(self._object(record) for record in schema.objects),
+            *(self._object(compound) for compound in schema.objects),
             *(self._array(array) for array in schema.arrays),
             *(self._queue(queue) for queue in schema.queues),
             *(self._root(root) for root in schema.root_list()),
         ]
         self._add_children()
-        self.names = self._place_names()
+        self.name_offsets = self._place_names()
         if len(self.nodes) > MAX_NODES or len(self.bit_fields) > MAX_BIT_FIELDS:
             message = (
                 f"an image can describe {MAX_NODES} types, members and enumerators, of which "
@@ -104,7 +106,7 @@ class Description:
 
     @property
     def size(self) -> int:
-        return 4 + 16 * len(self.nodes) + sum(len(name.encode()) + 1 for name in self.names)
+        return 4 + 16 * len(self.nodes) + sum(len(name.encode()) + 1 for name in self.name_offsets)
 
     def initialisers(self) -> Iterator[str]:
         """The lines of a C array of `size` bytes, without the commas between them."""
@@ -112,10 +114,10 @@ class Description:
         for number, node in enumerate(self.nodes):
             flag = " | VNV_NODE_BIT_FIELD_" if node.is_bit_field else ""
             yield (
-                f"/* {number} */ VNV_NODE_({node.kind}{flag}, {self.names[node.label]}, "
+                f"/* {number} */ VNV_NODE_({node.kind}{flag}, {self.name_offsets[node.names]}, "
                 f"{node.child}, {node.count}, {node.offset}, {node.size})"
             )
-        for name, place in self.names.items():
+        for name, place in self.name_offsets.items():
             yield f"/* {place} */ {text.characters(name)}0"
 
     def _add_children(self) -> None:
@@ -129,35 +131,37 @@ class Description:
             parent.child, parent.count = runs[key]
 
     def _place_names(self) -> dict[str, int]:
-        names: dict[str, int] = {}
+        offsets: dict[str, int] = {}
         end = 0
         for node in self.nodes:
-            if node.label not in names:
-                names[node.label] = end
-                end += len(node.label.encode()) + 1
-        return names
+            if node.names not in offsets:
+                offsets[node.names] = end
+                end += len(node.names.encode()) + 1
+        return offsets
 
-    def _object(self, record: Record) -> Node:
-        return self._value(record, record.spelling, [layout.fixed_size(record)], _label(record))
+    def _object(self, compound: Compound) -> Node:
+        return self._value(
+            compound, compound.spelling, [layout.fixed_size(compound)], _names_of(compound)
+        )
 
     def _array(self, array: Container) -> Node:
         sizes = [f"sizeof({array.spelling})"]
         for length in reversed(array.lengths):
             sizes.insert(0, f"(uint32_t){length} * {sizes[0]}")
-        return self._value(array.type, array.spelling, sizes, _label(array))
+        return self._value(array.type, array.spelling, sizes, _names_of(array))
 
     def _queue(self, queue: Container) -> Node:
-        node = Node("VNV_NODE_QUEUE_", _label(queue))
+        node = Node("VNV_NODE_QUEUE_", _names_of(queue))
         self._add_element(node, queue.type, queue.spelling, [f"sizeof({queue.spelling})"])
         return node
 
     def _root(self, root: Root | Container) -> Node:
         target = root.target if isinstance(root, Root) else root.name
-        return Node("VNV_NODE_ROOT_", _label(root), child=self._type_index[target])
+        return Node("VNV_NODE_ROOT_", _names_of(root), child=self._type_index[target])
 
-    def _value(self, type_: Type, spelling: str, sizes: list[str], label: str = "") -> Node:
+    def _value(self, type_: Type, spelling: str, sizes: list[str], names: str = "") -> Node:
         """`sizes` has the size at each rank of an array; `spelling` is its innermost type."""
-        node = Node(_kind(type_), label, size=sizes[0])
+        node = Node(_kind(type_), names, size=sizes[0])
         if isinstance(type_, Scalar) and not _FIXED_KIND.fullmatch(spelling):
             node.kind = f"VNV_KIND_OF_({spelling})"
         elif isinstance(type_, Handle):
@@ -166,10 +170,10 @@ class Description:
             self._add_element(node, type_.element, spelling, sizes[1:])
         elif isinstance(type_, Enum):
             self._waiting.append((node, type_, partial(self._enumerators, type_)))
-        elif isinstance(type_, Record):
-            if type_ not in self.records:
-                self.records[type_] = self._name_of(spelling)
-            members = partial(self._members, type_, self.records[type_], type_.is_union)
+        elif isinstance(type_, Compound):
+            if type_ not in self.compounds:
+                self.compounds[type_] = self._name_of(spelling)
+            members = partial(self._members, type_, self.compounds[type_], type_.is_union)
             self._waiting.append((node, type_, members))
         return node
 
@@ -192,12 +196,12 @@ class Description:
     def _enumerators(self, enum: Enum) -> Iterator[Node]:
         for enumerator in enum.enumerators:
             high = f"(uint64_t){enumerator.name} >> 32"
-            yield Node("VNV_NODE_ENUMERATOR_", _label(enumerator), enumerator.name, high)
+            yield Node("VNV_NODE_ENUMERATOR_", _names_of(enumerator), enumerator.name, high)
 
-    def _members(self, record: Record, owner: str, is_in_union: bool) -> Iterator[Node]:
-        for member in record.fields:
+    def _members(self, compound: Compound, owner: str, is_in_union: bool) -> Iterator[Node]:
+        for member in compound.fields:
             inner = member.anonymous
-            if inner and not inner.is_union and not record.is_union:
+            if inner and not inner.is_union and not compound.is_union:
                 yield from self._members(inner, owner, is_in_union)
             elif inner:
                 node = Node(_kind(inner))
@@ -212,10 +216,10 @@ class Description:
             sizes = [layout.size(owner, member, rank) for rank in range(member.rank + 1)]
             if member.is_flexible:
                 sizes[0] = "0"
-            node = self._value(member.type, spelling, sizes, _label(member))
+            node = self._value(member.type, spelling, sizes, _names_of(member))
             node.offset = layout.offset(owner, member)
             return node
-        node = self._value(member.type, spelling, [str(member.bits)], _label(member))
+        node = self._value(member.type, spelling, [str(member.bits)], _names_of(member))
         node.is_bit_field = True
         node.offset = str(len(self.bit_fields))
         is_signed = isinstance(member.type, Scalar) and member.type.kind == "signed"

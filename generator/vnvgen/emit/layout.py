@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ..schema.model import Field, Record
+from ..schema.model import Compound, Field
 
 
 def element(member: Field, rank: int) -> str:
@@ -21,30 +21,34 @@ def size(owner: str, member: Field, rank: int = 0) -> str:
     return f"VNV_SIZE_({owner}, {element(member, rank)})"
 
 
-def fixed_size(record: Record) -> str:
+def fixed_size(compound: Compound) -> str:
     """The size of an object without its flexible array member."""
-    return offset(record.spelling, record.tail) if record.tail else f"sizeof({record.spelling})"
+    return (
+        offset(compound.spelling, compound.tail)
+        if compound.tail
+        else f"sizeof({compound.spelling})"
+    )
 
 
-def neighbours(record: Record) -> Iterator[tuple[str, str]]:
+def neighbours(compound: Compound) -> Iterator[tuple[str, str]]:
     """The names of members that only padding may part. "" is an end of the struct."""
     names = [
-        member.name if member.bits is None and member.name else None for member in record.fields
+        member.name if member.bits is None and member.name else None for member in compound.fields
     ]
-    if record.is_union or not names:
+    if compound.is_union or not names:
         return
-    for before, after in pairwise(["", *names, None if record.tail else ""]):
+    for before, after in pairwise(["", *names, None if compound.tail else ""]):
         if before is not None and after is not None:
             yield before, after
 
 
-def bit_field_ranges(record: Record) -> dict[Field, tuple[str, str]]:
+def bit_field_ranges(compound: Compound) -> dict[Field, tuple[str, str]]:
     """For each bit-field, the start and end of the bytes between its addressable neighbours."""
-    return dict(_ranges(record, record.spelling, "0", fixed_size(record)))
+    return dict(_ranges(compound, compound.spelling, "0", fixed_size(compound)))
 
 
 def _ranges(
-    record: Record, owner: str, start: str, end: str
+    compound: Compound, owner: str, start: str, end: str
 ) -> Iterator[tuple[Field, tuple[str, str]]]:
     waiting: list[Field] = []
 
@@ -56,10 +60,10 @@ def _ranges(
                 yield member, (start, until)
         waiting.clear()
 
-    for member in record.fields:
+    for member in compound.fields:
         if member.bits is not None or member.anonymous:
             waiting.append(member)
-        elif not record.is_union:
+        elif not compound.is_union:
             yield from settle(offset(owner, member))
             start = f"VNV_END_({owner}, {member.name})"
     yield from settle(end)

@@ -8,7 +8,7 @@ from pathlib import Path
 import jinja2
 
 from .. import __version__, resources
-from ..schema.model import Record, Schema, written_lengths
+from ..schema.model import Compound, Schema, written_lengths
 from ..schema.source import quotable
 from . import accessors, defaults, layout, text
 from .description import Description, salt
@@ -43,8 +43,12 @@ def _context(schema: Schema, description: Description, folder: Path) -> dict[str
         "arrays": schema.arrays,
         "queues": schema.queues,
         "heap": f"&{schema.name}_heap",
-        "type_index": {entry.name: index for index, entry in enumerate(schema.type_list())},
-        "root_index": {entry.name: index for index, entry in enumerate(schema.root_list())},
+        "type_index": {
+            declaration.name: index for index, declaration in enumerate(schema.type_list())
+        },
+        "root_index": {
+            declaration.name: index for index, declaration in enumerate(schema.root_list())
+        },
         "description": description,
         "salt": salt(schema),
         "version": __version__,
@@ -66,17 +70,17 @@ def _include_name(path: Path, folder: Path) -> str:
     return quotable(name)
 
 
-def _uses_extensions(record: Record) -> bool:
+def _uses_extensions(compound: Compound) -> bool:
     """Anonymous members are not C99, and flexible array members are not C++."""
     return any(
         member.anonymous
         or member.is_flexible
         or (
-            isinstance(member.leaf, Record)
+            isinstance(member.leaf, Compound)
             and not member.spelling
             and _uses_extensions(member.leaf)
         )
-        for member in record.fields
+        for member in compound.fields
     )
 
 

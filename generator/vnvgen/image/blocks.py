@@ -31,7 +31,7 @@ def read_blocks(store: Store, findings: list[Finding]) -> Blocks:
     follows_free = False
     while blocks.end < store.record.top:
         start = blocks.end
-        if len(blocks.used) + len(blocks.free) > 2 * store.record.slots + _SPARE_BLOCKS:
+        if len(blocks.used) + len(blocks.free) > 2 * store.record.entry_count + _SPARE_BLOCKS:
             damage("there are far more blocks than objects; those from here are unchecked", start)
             return blocks
         header = store.word(start)
@@ -51,7 +51,7 @@ def read_blocks(store: Store, findings: list[Finding]) -> Blocks:
 
     unlisted = {block for block, span in blocks.free.items() if span >= LEAST_LISTED}
     for number in range(_LISTS):
-        pointer = store.first + 8 + 4 * number
+        pointer = store.start + 8 + 4 * number
         while block := store.word(pointer):
             if block not in unlisted:
                 damage(f"free list {number} leads to {block:#x}, which cannot be on it", pointer)

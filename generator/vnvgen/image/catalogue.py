@@ -7,7 +7,7 @@ import zlib
 from dataclasses import dataclass
 from typing import Literal
 
-from .description import RECORDS, BadDescription, ByteOrder, Kind, Node, read_description
+from .description import COMPOUNDS, BadDescription, ByteOrder, Kind, Node, read_description
 
 Category = Literal["object", "array", "queue"]
 
@@ -116,7 +116,7 @@ def _describes(node: Node, type_: Type) -> bool:
         return node.kind == Kind.ARRAY and 0 < node.size == type_.length * type_.element_size
     if type_.category == "queue":
         return node.kind == Kind.QUEUE and node.element.size == type_.element_size
-    if node.kind not in RECORDS or not 0 < node.size == type_.size:
+    if node.kind not in COMPOUNDS or not 0 < node.size == type_.size:
         return False
     if node.tail:
         return (node.tail.offset, node.tail.element.size) == (type_.size, type_.element_size)

@@ -7,19 +7,19 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 from .catalogue import Catalogue, Type
-from .description import RECORDS, Kind, Node, Run
+from .description import COMPOUNDS, Kind, Node, Run
 
-Fate = Literal["kept", "added", "renamed", "converted", "lost"]
+Outcome = Literal["kept", "added", "renamed", "converted", "lost"]
 
 _MOST_ROWS = 20_000  # after which a struct that has been listed is only referred to
 _MOST_REMARKS = 20  # in one row
-_BY_GRAVITY: tuple[Fate, ...] = ("lost", "converted", "added", "renamed", "kept")
+_BY_GRAVITY: tuple[Outcome, ...] = ("lost", "converted", "added", "renamed", "kept")
 
 
 class Change(NamedTuple):
     """`path` is as in vnv_loss.field."""
 
-    fate: Fate
+    outcome: Outcome
     path: str
     detail: str = ""
 
@@ -113,7 +113,7 @@ class _Comparison:
             if (source := taken.get(_node(type_))) and old_types[source].category == type_.category
         }
         self._rows = 0
-        self._listed: dict[tuple[Run, Run], tuple[str, Fate]] = {}  # where, and the gravest fate
+        self._listed: dict[tuple[Run, Run], tuple[str, Outcome]] = {}  # where, and the gravest fate
         self._unchanged: dict[tuple[Run, Run, int], bool] = {}
 
     def changes(self) -> Iterator[Change]:
@@ -179,8 +179,10 @@ class _Comparison:
             return
         self._rows += max(len(old.children), len(new.children))
         changes = list(self._members(old, new, path))
-        fate: Fate = min((each.fate for each in changes), key=_BY_GRAVITY.index, default="kept")
-        self._listed.setdefault((old.run, new.run), (path, fate))
+        outcome: Outcome = min(
+            (each.outcome for each in changes), key=_BY_GRAVITY.index, default="kept"
+        )
+        self._listed.setdefault((old.run, new.run), (path, outcome))
         yield from changes
 
     def _members(self, old: Node, new: Node, path: str) -> Iterator[Change]:
@@ -237,7 +239,7 @@ class _Comparison:
             return self._has_same_target(old, new)
         if new.kind == Kind.ENUM:
             return _keeps_numbers(_enum(old), new.run)
-        if new.kind not in RECORDS:
+        if new.kind not in COMPOUNDS:
             return new.kind != Kind.ARRAY or self._is_unchanged(old.element, new.element)
         if new.size:
             moved = 0
@@ -269,7 +271,7 @@ def _place(member: Node) -> int:
 
 @cache
 def _keeps_numbers(old: _Enum, new: Run) -> bool:
-    values = {source: entry.value for entry, source in _match_runs(old.run, new).items()}
+    values = {source: enumerator.value for enumerator, source in _match_runs(old.run, new).items()}
     return all(values.get(e) == e.value for e in old.run.nodes if old.fits(e.value))
 
 
@@ -277,22 +279,25 @@ def _keeps_numbers(old: _Enum, new: Run) -> bool:
 def _moved_enumerators(old: Run, new: Run) -> list[str]:
     taken = _match_runs(old, new)
     remarks = []
-    for entry in new.nodes:
-        source = taken.get(entry)
+    for enumerator in new.nodes:
+        source = taken.get(enumerator)
         if not source:
-            remarks.append(f"{entry.name} is added")
-        elif source.name != entry.name:
-            remarks.append(f"{source.name} becomes {entry.name} = {entry.value}")
-        elif source.value != entry.value:
-            remarks.append(f"{entry.name} becomes {entry.value}")
+            remarks.append(f"{enumerator.name} is added")
+        elif source.name != enumerator.name:
+            remarks.append(f"{source.name} becomes {enumerator.name} = {enumerator.value}")
+        elif source.value != enumerator.value:
+            remarks.append(f"{enumerator.name} becomes {enumerator.value}")
     return _first_few(remarks)
 
 
 @cache
 def _lost_enumerators(old: _Enum, new: _Enum) -> list[str]:
-    heirs = {source: entry for entry, source in _match_runs(old.run, new.run).items()}
+    matches = {source: enumerator for enumerator, source in _match_runs(old.run, new.run).items()}
     return _first_few(
-        f"{entry.name} no longer fits" if entry in heirs else f"{entry.name} is removed"
-        for entry in old.run.nodes
-        if old.fits(entry.value) and not (entry in heirs and new.fits(heirs[entry].value))
+        f"{enumerator.name} no longer fits"
+        if enumerator in matches
+        else f"{enumerator.name} is removed"
+        for enumerator in old.run.nodes
+        if old.fits(enumerator.value)
+        and not (enumerator in matches and new.fits(matches[enumerator].value))
     )

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .catalogue import Type
-from .description import INTEGERS, RECORDS, Kind, Node, Run
+from .description import COMPOUNDS, INTEGERS, Kind, Node, Run
 from .heap import Heap, Object
 
 # The keys that stand for what has no plainer spelling. No C name starts like them.
@@ -54,13 +54,13 @@ def _real(raw: bytes, codec: struct.Struct) -> Any:
 def _has_too_many_values(heap: Heap) -> bool:
     """Unions inside unions can give one byte thousands of readings."""
     excess = 0
-    for entry in heap.objects.values():
-        if node := entry.type.node:
+    for object_ in heap.objects.values():
+        if node := object_.type.node:
             repeated = node if node.kind == Kind.QUEUE else node.tail
-            excess += node.weight - _VALUES_PER_BYTE * entry.size
+            excess += node.weight - _VALUES_PER_BYTE * object_.size
             if repeated:
                 excess += (
-                    (entry.size - node.size) // repeated.element.size * repeated.element.weight
+                    (object_.size - node.size) // repeated.element.size * repeated.element.weight
                 )
     return excess > _SPARE_VALUES
 
@@ -72,23 +72,23 @@ class Decoder:
         self._heap = heap
         self._data = bytes(heap.store.data)
         self._readers: dict[Node, _Read] = {}
-        self._record_readers: dict[Run, _Read] = {}
+        self._compound_readers: dict[Run, _Read] = {}
         self._is_brief = _has_too_many_values(heap)
 
-    def object(self, entry: Object) -> Any:
-        node, end = entry.type.node, entry.block + entry.size
+    def object(self, object_: Object) -> Any:
+        node, end = object_.type.node, object_.block + object_.size
         if not node:
-            return {HEX: self._data[entry.block : end].hex()}
-        value = self._record_reader(node)(entry.block)
+            return {HEX: self._data[object_.block : end].hex()}
+        value = self._compound_reader(node)(object_.block)
         if node.tail:
-            value[node.tail.name] = self._sequence(node.tail, entry.block + node.size, end)
+            value[node.tail.name] = self._sequence(node.tail, object_.block + node.size, end)
         return value
 
-    def array(self, entry: Object) -> Any:
-        end = entry.block + entry.size
-        if entry.type.node and entry.type.node.element.kind not in RECORDS:
-            return self._reader(entry.type.node)(entry.block)
-        return self._elements(entry.type, range(entry.block, end, entry.type.element_size))
+    def array(self, object_: Object) -> Any:
+        end = object_.block + object_.size
+        if object_.type.node and object_.type.node.element.kind not in COMPOUNDS:
+            return self._reader(object_.type.node)(object_.block)
+        return self._elements(object_.type, range(object_.block, end, object_.type.element_size))
 
     def queue(self, header: Object) -> list[Any]:
         return self._elements(header.type, self._heap.queues[header].elements)
@@ -96,7 +96,7 @@ class Decoder:
     def _elements(self, type_: Type, addresses: range | list[int]) -> list[Any]:
         if type_.node:
             element = type_.node.element
-            reader = self._record_reader if element.kind in RECORDS else self._reader
+            reader = self._compound_reader if element.kind in COMPOUNDS else self._reader
             return list(map(reader(element), addresses))
         return [{HEX: self._data[at : at + type_.element_size].hex()} for at in addresses]
 
@@ -115,8 +115,8 @@ class Decoder:
     def _make_reader(self, node: Node) -> _Read:
         data, size = self._data, node.size
         is_folded = self._is_brief and node.overlaps and node.weight > _VALUES_PER_BYTE * size
-        if node.kind in RECORDS and not is_folded:
-            return self._record_reader(node)
+        if node.kind in COMPOUNDS and not is_folded:
+            return self._compound_reader(node)
         if node.kind == Kind.ARRAY:
             return lambda at: self._sequence(node, at, at + size)
         if node.kind == Kind.HANDLE:
@@ -127,14 +127,14 @@ class Decoder:
             return lambda at: _real(data[at : at + size], codec)
         return lambda at: {HEX: data[at : at + size].hex()}
 
-    def _record_reader(self, node: Node) -> _Read:
+    def _compound_reader(self, node: Node) -> _Read:
         """An object or an element always lists its own members, since they are a table's heads."""
-        if node.run not in self._record_readers:
+        if node.run not in self._compound_readers:
             members = [(name, self._reader(m), m.offset) for name, m in node.members.items()]
-            self._record_readers[node.run] = lambda at: {
+            self._compound_readers[node.run] = lambda at: {
                 name: read(at + offset) for name, read, offset in members
             }
-        return self._record_readers[node.run]
+        return self._compound_readers[node.run]
 
     def _integer_reader(self, node: Node) -> _Read:
         data, size, order, shift = self._data, node.size, node.order, node.shift

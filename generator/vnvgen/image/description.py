@@ -33,7 +33,7 @@ class Kind(IntEnum):
 
 
 INTEGERS = (Kind.UNSIGNED, Kind.SIGNED, Kind.BOOL, Kind.CHAR, Kind.ENUM)
-RECORDS = (Kind.STRUCT, Kind.UNION)
+COMPOUNDS = (Kind.STRUCT, Kind.UNION)
 
 
 class BadDescription(Exception):
@@ -154,7 +154,7 @@ class Node:
     @property
     def is_anonymous(self) -> bool:
         """Only means something for a member."""
-        return self.kind in RECORDS and not self.name
+        return self.kind in COMPOUNDS and not self.name
 
     @property
     def width(self) -> int:
@@ -193,7 +193,7 @@ class Node:
             return self.size
         if self.kind == Kind.QUEUE:
             return self.element.size
-        return self.run.extent if self.kind in RECORDS else 0
+        return self.run.extent if self.kind in COMPOUNDS else 0
 
     @property
     def weight(self) -> int:
@@ -261,7 +261,7 @@ class _Reader:
             raise ValueError("contains itself")
         if count and child + count > self._count:
             raise ValueError("has children that do not exist")
-        name, *was = self._label(head >> 8).split(" ")
+        name, *was = self._names_at_offset(head >> 8).split(" ")
         key = (child if count else 0, count)
         if key not in self._runs:
             self._runs[key] = Run([self._node(child + i, depth + 1) for i in range(count)])
@@ -280,13 +280,13 @@ class _Reader:
             self._place_bits(node)
         return node
 
-    def _label(self, offset: int) -> str:
+    def _names_at_offset(self, offset: int) -> str:
         start = self._names_at + offset
         end = self._data.find(0, start)
-        label = self._data[start:end].decode(errors="replace")
-        if end < 0 or not label.isprintable() or "#" in label:
+        names = self._data[start:end].decode(errors="replace")
+        if end < 0 or not names.isprintable() or "#" in names:
             raise ValueError("has a name that C does not allow")
-        return label
+        return names
 
     def _place_bits(self, node: Node) -> None:
         entry = self._bit_table[4 * node.offset : 4 * node.offset + 4]
@@ -310,7 +310,7 @@ class _Reader:
             return kinds <= {Kind.ENUMERATOR} and (node.bits > 0 or node.size in _INTEGER_SIZES)
         if kinds & {Kind.ENUMERATOR, Kind.QUEUE, Kind.ROOT}:
             return False
-        if node.kind in RECORDS:
+        if node.kind in COMPOUNDS:
             return (node.size == 0 or node.run.extent <= node.size) and node.run.has_named_members
         if node.kind in (Kind.ARRAY, Kind.QUEUE):
             is_single = len(node.children) == 1 and not node.element.bits

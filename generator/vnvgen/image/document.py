@@ -23,7 +23,7 @@ def summary(heap: Heap) -> Document:
     return {
         "image": {
             "format": FORMAT,
-            "size": 2 * store.half,
+            "size": 2 * store.half_size,
             "handle_bits": store.handle_bits,
             "log_capacity": store.log_capacity,
             "fingerprint": f"{heap.catalogue.fingerprint:08x}",
@@ -42,20 +42,20 @@ def summary(heap: Heap) -> Document:
 def contents(heap: Heap) -> Document:
     decoder = Decoder(heap)
     sections: Document = {"roots": {}, "arrays": {}, "queues": {}}
-    for root, entry in heap.roots.items():
+    for root, object_ in heap.roots.items():
         section, read = {
             "object": ("roots", decoder.object),
             "array": ("arrays", decoder.array),
             "queue": ("queues", decoder.queue),
         }[root.type.category]
-        sections[section][root.name] = read(entry)
+        sections[section][root.name] = read(object_)
     objects: Document = {}
     names: dict[int, str] = {}
-    for handle, entry in heap.objects.items():
-        if entry.type.category == "object" and not entry.is_root:
-            objects.setdefault(entry.type.name, {})[entry.name] = decoder.object(entry)
-        if entry.type.category == "object" or entry.is_root:
-            names[handle] = entry.name
+    for handle, object_ in heap.objects.items():
+        if object_.type.category == "object" and not object_.is_root:
+            objects.setdefault(object_.type.name, {})[object_.name] = decoder.object(object_)
+        if object_.type.category == "object" or object_.is_root:
+            names[handle] = object_.name
     table = [[handle, names.get(handle)] for handle in heap.handles]
     return {**sections, "objects": dict(sorted(objects.items())), "handles": table}
 
@@ -68,13 +68,13 @@ def _space(heap: Heap) -> Document:
     """Every byte of one half is counted once."""
     store = heap.store
     types = {type_.name: {"count": 0, "bytes": 0} for type_ in heap.catalogue.types}
-    for entry in heap.objects.values():
-        row = types[entry.type.name]
-        row["bytes"] += span_of(entry.size) + ENTRY_SIZE
-        if entry in heap.queues:
-            row["count"] = len(heap.queues[entry].elements)
-        elif entry.type.category != "queue":
-            row["count"] += entry.type.length or 1
+    for object_ in heap.objects.values():
+        row = types[object_.type.name]
+        row["bytes"] += span_of(object_.size) + ENTRY_SIZE
+        if object_ in heap.queues:
+            row["count"] = len(heap.queues[object_].elements)
+        elif object_.type.category != "queue":
+            row["count"] += object_.type.length or 1
     free = _free_runs(heap)
     space = {
         "types": types,
@@ -85,7 +85,7 @@ def _space(heap: Heap) -> Document:
     taken += sum(size for size in space.values() if isinstance(size, int))
     return {
         **space,
-        "overhead": max(store.half - taken, 0),
+        "overhead": max(store.half_size - taken, 0),
         "free": sum(free),
         "free_blocks": len(free),
         "largest_free_block": max(free, default=0),

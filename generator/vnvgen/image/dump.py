@@ -6,7 +6,7 @@ import errno
 import os
 from typing import IO
 
-PIECE = 1 << 20
+READ_SIZE = 1 << 20
 
 
 class Dump:
@@ -19,9 +19,9 @@ class Dump:
         return self._file.read(size)
 
     def is_filled(self, start: int, end: int, fill: int) -> bool:
-        wanted = bytes([fill]) * min(PIECE, self.size)
+        wanted = bytes([fill]) * min(READ_SIZE, self.size)
         while (start := start if fill else self._after_hole(start)) < end:
-            size = min(PIECE, end - start)
+            size = min(READ_SIZE, end - start)
             if self.read(start, size) != wanted[:size]:
                 return False
             start += size

@@ -10,7 +10,7 @@ from typing import Any
 from ..schema.faults import listing, nearest, shorten
 from ..schema.yaml_tree import has_leading_zero, number
 from .decode import CHARS, HEX, float_codec
-from .description import RECORDS, Kind, Node
+from .description import COMPOUNDS, Kind, Node
 from .values import BadValue, Word
 
 # Gives the handle for a value. It is told the keys that lead there, and if that is in a union.
@@ -133,7 +133,7 @@ class Encoder:
                 advice = "give the member that is in use by its name, or keep the image's size"
                 raise BadValue("these bytes may hold a handle, and objects get new ones", advice)
             data[at : at + size] = _fitted(raw, size, node, isinstance(value, str))
-        elif node.kind in RECORDS:
+        elif node.kind in COMPOUNDS:
             self._put_members(data, at, node, {} if value is None else value)
         elif node.kind == Kind.ARRAY:
             self._put_elements(data, at, node.element, size // node.element.size, value)

@@ -40,7 +40,7 @@ class Queue:
 def read_schema(store: Store) -> tuple[Catalogue, list[int]]:
     """The catalogue, and for each root the address of its handle."""
     block = store.schema_block
-    size = store.block_size(block, "the schema", store.first + 4)
+    size = store.block_size(block, "the schema", store.start + 4)
     store.check_decodable("the schema has", size, store.offset(block - 4))
     end = block + size
     handles_at = end - 4 * root_count(store.read(block + 4, 4))
@@ -89,7 +89,7 @@ class Heap:
             self._damage(f"{owner} shares its block with {self._owners[block]}", pointer)
             return None
         is_inside_another = block < self.blocks.end and block not in self.blocks.used
-        if is_inside_another or self._claimed + size > self.store.half:
+        if is_inside_another or self._claimed + size > self.store.half_size:
             self._damage(f"the block of {owner} overlaps another", pointer)
             return None
         self._owners[block] = owner
@@ -98,26 +98,26 @@ class Heap:
 
     def _claim_reserved_blocks(self) -> None:
         store = self.store
-        self._claim(store.log_block, "the log", store.first)
-        self._claim(store.schema_block, "the schema", store.first + 4)
+        self._claim(store.log_block, "the log", store.start)
+        self._claim(store.schema_block, "the schema", store.start + 4)
         if store.record.limbo:
-            self._claim(store.record.limbo, "what is in limbo", store.first)
+            self._claim(store.record.limbo, "what is in limbo", store.start)
 
     def _read_table(self) -> None:
         store = self.store
         entries = struct.iter_unpack(
-            "<II", store.read(store.table_start, ENTRY_SIZE * store.record.slots)
+            "<II", store.read(store.table_start, ENTRY_SIZE * store.record.entry_count)
         )
         unused: dict[int, int] = {}
-        for number, (block, label) in enumerate(reversed(list(entries)), 1):
-            handle = (label >> 12 << store.id_bits | number) % (1 << store.handle_bits)
+        for number, (block, info) in enumerate(reversed(list(entries)), 1):
+            handle = (info >> 12 << store.id_bits | number) % (1 << store.handle_bits)
             self.handles.append(handle)
             if block & 1:
                 unused[number] = block // 2
             else:
-                self._read_entry(number, handle, block, label)
+                self._read_entry(number, handle, block, info)
 
-        number, offset = store.record.first_unused, store.record_offset
+        number, offset = store.record.free_entry, store.record_offset
         while number in unused:
             number, offset = unused.pop(number), store.offset(store.entry_address(number))
         if number:
@@ -127,9 +127,9 @@ class Heap:
             message = f"{len(unused)} of the unused entries are not on their list"
             self._damage(message, store.entry_address(min(unused)))
 
-    def _read_entry(self, number: int, handle: int, block: int, label: int) -> None:
+    def _read_entry(self, number: int, handle: int, block: int, info: int) -> None:
         entry = self.store.entry_address(number)
-        index, is_root = label & (_IS_ROOT - 1), bool(label & _IS_ROOT)
+        index, is_root = info & (_IS_ROOT - 1), bool(info & _IS_ROOT)
         if index >= len(self.catalogue.types):
             self._damage(f"object {number} has type {index}, which the schema lacks", entry + 4)
             return
@@ -144,7 +144,7 @@ class Heap:
             self._damage(f"{name} has {size} bytes, which its type does not allow", block - 4)
 
     def _read_roots(self, addresses: list[int]) -> None:
-        unnamed = {entry for entry in self.objects.values() if entry.is_root}
+        unnamed = {object_ for object_ in self.objects.values() if object_.is_root}
         for root, address in zip(self.catalogue.roots, addresses, strict=True):
             found = self.resolve(self.store.word(address), root.type.index)
             if not found or found not in unnamed:
@@ -155,7 +155,7 @@ class Heap:
             self.roots[root] = found
             if root.type.category == "queue":
                 self.queues[found] = self._read_queue(found)
-        for stray in sorted(unnamed, key=lambda entry: entry.number):
+        for stray in sorted(unnamed, key=lambda object_: object_.number):
             address = self.store.entry_address(stray.number)
             self._damage(f"{stray.name} is marked as a root that the schema lacks", address + 4)
 
@@ -163,35 +163,37 @@ class Heap:
         fields = _QUEUE_HEADER.unpack(self.store.read(header.block, _QUEUE_HEADER.size))
         front, back, length, count, first_slot, slots, _ = fields
         element_size = header.type.element_size
-        ring = self._read_ring(header, front, count, _LINKS + slots * element_size)
-        places = range(first_slot, min(first_slot + length, len(ring) * slots) if ring else 0)
+        segments = self._read_segments(header, front, count, _LINKS + slots * element_size)
+        places = range(
+            first_slot, min(first_slot + length, len(segments) * slots) if segments else 0
+        )
         what = f"the queue {header.name} holds"
         self.store.check_decodable(
             what, len(places) * element_size, self.store.offset(header.block)
         )
-        elements = [ring[i // slots].block + _LINKS + i % slots * element_size for i in places]
-        if len(ring) == count:
+        elements = [segments[i // slots].block + _LINKS + i % slots * element_size for i in places]
+        if len(segments) == count:
             if len(elements) < length or (count and first_slot >= slots):
                 message = f"the segments of {header.name} cannot hold its {length} elements"
                 self._damage(message, header.block + 8)
-            elif count and back != ring[places[-1] // slots if length else 0].handle:
+            elif count and back != segments[places[-1] // slots if length else 0].handle:
                 self._damage(f"{header.name} names the wrong segment as its back", header.block + 4)
-        return Queue(ring, elements)
+        return Queue(segments, elements)
 
-    def _read_ring(self, header: Object, front: int, count: int, size: int) -> list[Object]:
-        ring: dict[Object, None] = {}
+    def _read_segments(self, header: Object, front: int, count: int, size: int) -> list[Object]:
+        seen: dict[Object, None] = {}  # in order
         handle, pointer = front, header.block
-        while len(ring) < count:
+        while len(seen) < count:
             segment = self.resolve(handle, header.type.index)
-            if not segment or segment.is_root or segment.size != size or segment in ring:
+            if not segment or segment.is_root or segment.size != size or segment in seen:
                 self._damage(f"a link of the queue {header.name} leads to no segment", pointer)
-                return list(ring)
-            ring[segment] = None
+                return list(seen)
+            seen[segment] = None
             pointer = segment.block + 4
             handle = self.store.word(pointer)
-        segments = list(ring)
+        segments = list(seen)
         if segments and handle != front:
-            self._damage(f"the segments of {header.name} do not close to a ring", pointer)
+            self._damage(f"the segments of {header.name} are not linked in a circle", pointer)
         for index, segment in enumerate(segments):
             if self.store.word(segment.block) != segments[index - 1].handle:
                 self._damage(f"a segment of {header.name} has a wrong link back", segment.block)

@@ -26,7 +26,7 @@ _WHOLE_DUMP = "dump the whole device, from its first byte"
 _KEEP_IT = "keep this dump, and do not format the device: its objects may all still be there"
 
 
-def half_of(size: int) -> int:
+def half_size_of(size: int) -> int:
     return size // 2 // CHUNK * CHUNK
 
 
@@ -34,8 +34,8 @@ def claimed_size(head: bytes) -> int:
     """What a sound label says that its heap takes; else 0."""
     if not head.startswith(MAGIC) or not _ends_in_its_crc(head[:16], 16):
         return 0
-    half: int = _FIELDS.unpack_from(head)[2]
-    return min(max(2 * half, MIN_SIZE), MOST_BYTES)
+    half_size: int = _FIELDS.unpack_from(head)[2]
+    return min(max(2 * half_size, MIN_SIZE), MOST_BYTES)
 
 
 def read_label(dump: Dump) -> tuple[int, int]:
@@ -50,7 +50,7 @@ def read_label(dump: Dump) -> tuple[int, int]:
         raise Unreadable("power failed while this device was being formatted", _INTENT_AT, advice)
     if not head.startswith(MAGIC):
         raise _without_magic(dump, head)
-    version, handle_bits, half = _FIELDS.unpack_from(head)
+    version, handle_bits, half_size = _FIELDS.unpack_from(head)
     if not _ends_in_its_crc(head[:16], 16):
         raise Unreadable("the label is damaged: it fails its CRC", 0, _KEEP_IT)
     if version != FORMAT:
@@ -58,12 +58,12 @@ def read_label(dump: Dump) -> tuple[int, int]:
         raise Unreadable(message, 4, "use the vnvgen that built the firmware, or a later one")
     if handle_bits not in (16, 32):
         raise Unreadable(f"handles cannot have {handle_bits} bits", 6)
-    if half % CHUNK or not MIN_SIZE <= 2 * half <= MOST_BYTES:
-        raise Unreadable(f"no device has halves of {half} bytes", 8)
-    if 2 * half > dump.size:
-        message = f"the file ends, but the label says that the heap takes {2 * half} bytes"
+    if half_size % CHUNK or not MIN_SIZE <= 2 * half_size <= MOST_BYTES:
+        raise Unreadable(f"no device has halves of {half_size} bytes", 8)
+    if 2 * half_size > dump.size:
+        message = f"the file ends, but the label says that the heap takes {2 * half_size} bytes"
         raise Unreadable(message, dump.size, _WHOLE_DUMP)
-    return handle_bits, half
+    return handle_bits, half_size
 
 
 def _ends_in_its_crc(data: bytes, size: int) -> bool:
@@ -88,10 +88,10 @@ def _find_record(dump: Dump) -> int | None:
     """Looks where vnv_record_search() does. A retired record has lost only its mark."""
     end = dump.size - MAP_AT + 1
     powers = (1 << bits for bits in range(20, 31) if 1 << bits < end)
-    for start in (*range(0, min(end, _EVERY_HALF_BELOW), CHUNK), *powers, half_of(dump.size)):
+    for start in (*range(0, min(end, _EVERY_HALF_BELOW), CHUNK), *powers, half_size_of(dump.size)):
         rest = dump.read(start + RECORD_AT + 1, RECORD_SIZE - 1)
-        for mark in (WHOLE, INTERRUPTED):
-            if _ends_in_its_crc(bytes([mark]) + rest, RECORD_SIZE):
+        for state in (WHOLE, INTERRUPTED):
+            if _ends_in_its_crc(bytes([state]) + rest, RECORD_SIZE):
                 return start + RECORD_AT
     return None
 

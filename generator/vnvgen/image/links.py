@@ -19,19 +19,19 @@ def check_links(heap: Heap) -> list[Finding]:
     store = heap.store
     handle_size = heap.catalogue.pointer_size or store.handle_bits // 8
     holders = (e for e in heap.objects.values() if e.type.node and e.type.node.may_refer)
-    size = sum(entry.size for entry in holders)
+    size = sum(object_.size for object_ in holders)
     store.check_decodable("objects that hold handles take", size, store.record_offset)
     findings = []
     reaches: dict[Object, list[Object]] = {}
-    for entry in heap.objects.values():
-        reaches[entry] = list(heap.queues[entry].segments) if entry in heap.queues else []
-        for path, address, node in _links_of(heap, entry):
+    for object_ in heap.objects.values():
+        reaches[object_] = list(heap.queues[object_].segments) if object_ in heap.queues else []
+        for path, address, node in _links_of(heap, object_):
             if node.kind == Kind.UNION:
-                reaches[entry] += _hidden_in(heap, node, address, handle_size)
+                reaches[object_] += _hidden_in(heap, node, address, handle_size)
                 continue
             handle = int.from_bytes(store.read(address, node.size), node.order)
             if found := heap.resolve(handle, node.target):
-                reaches[entry].append(found)
+                reaches[object_].append(found)
             elif handle:
                 wanted = heap.catalogue.types[node.target].name
                 message = f"{path} holds the handle {handle:#x}, but there is no such {wanted}"
@@ -57,17 +57,19 @@ def _hidden_in(heap: Heap, union: Node, address: int, handle_size: int) -> Itera
             yield found
 
 
-def _links_of(heap: Heap, entry: Object) -> Iterator[_Link]:
-    node = entry.type.node
+def _links_of(heap: Heap, object_: Object) -> Iterator[_Link]:
+    node = object_.type.node
     if not node or not node.may_refer:
         return
     if node.kind != Kind.QUEUE:
-        yield from _links(node, entry.name, entry.block)
+        yield from _links(node, object_.name, object_.block)
     if node.tail:
-        addresses = range(entry.block + node.size, entry.block + entry.size, node.tail.element.size)
-        yield from _in_elements(node.tail, f"{entry.name}.{node.tail.name}", addresses)
-    if entry in heap.queues:
-        yield from _in_elements(node, entry.name, heap.queues[entry].elements)
+        addresses = range(
+            object_.block + node.size, object_.block + object_.size, node.tail.element.size
+        )
+        yield from _in_elements(node.tail, f"{object_.name}.{node.tail.name}", addresses)
+    if object_ in heap.queues:
+        yield from _in_elements(node, object_.name, heap.queues[object_].elements)
 
 
 def _links(node: Node, path: str, address: int) -> Iterator[_Link]:

@@ -13,7 +13,7 @@ from .catalogue import Root, Type
 from .decode import DANGLING
 from .description import Node
 from .encode import Encoder, describe, flat_bytes, only, whole
-from .store import half_of, id_bits
+from .store import half_size_of, id_bits
 from .target import Target
 from .values import BadValue, Place
 
@@ -67,7 +67,7 @@ class Plan:
         self.handles: list[int] = []
         self.objects: list[Planned] = []
         self._target = target
-        self._id_bits = id_bits(half_of(size), target.handle_bits)
+        self._id_bits = id_bits(half_size_of(size), target.handle_bits)
         self._named: dict[str, Planned] = {}
         self._by_identity: dict[tuple[int, Type], Planned] = {}
         self._kept: dict[str, int] = {}
@@ -104,7 +104,7 @@ class Plan:
         old_size, bits = noted(sections, "size"), self._target.handle_bits
         if not old_size or "handles" not in sections or noted(sections, "handle_bits") != bits:
             return False
-        return old_size <= size and id_bits(half_of(old_size), bits) == self._id_bits
+        return old_size <= size and id_bits(half_size_of(old_size), bits) == self._id_bits
 
     def _keep_handles(self, table: Any) -> None:
         try:
@@ -154,8 +154,8 @@ class Plan:
         for name, group in _mapping(
             sections.get("objects"), list(types), "type", "objects"
         ).items():
-            for label, value in _mapping(group, None, "", "objects", name).items():
-                self._add(types[name], value, ("objects", name, label), label)
+            for object_name, value in _mapping(group, None, "", "objects", name).items():
+                self._add(types[name], value, ("objects", name, object_name), object_name)
 
     def _encode_all(self) -> Iterator[BadValue]:
         for planned in self.objects:  # which grows, as objects are met inside others

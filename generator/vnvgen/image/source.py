@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO
 
 from ..diagnostics import Diagnostic, Location, UserError
-from .dump import PIECE, Dump
+from .dump import READ_SIZE, Dump
 from .findings import Unreadable
 from .label import HEAD_SIZE, MAGIC, claimed_size
 
@@ -50,15 +50,15 @@ def open_dump(path: Path) -> Iterator[Dump]:
 
 def _spool(stream: IO[bytes], copy: IO[bytes]) -> IO[bytes]:
     """A pipe or a character device may never end, so only what its label claims is kept."""
-    claimed = claimed_size(piece := stream.read(HEAD_SIZE))
+    claimed = claimed_size(data := stream.read(HEAD_SIZE))
     limit = claimed or _LONGEST_UNLABELLED_STREAM
-    zeros = bytes(PIECE)
-    while piece:
-        if piece == zeros:
-            copy.seek(PIECE, os.SEEK_CUR)
+    zeros = bytes(READ_SIZE)
+    while data:
+        if data == zeros:
+            copy.seek(READ_SIZE, os.SEEK_CUR)
         else:
-            copy.write(piece)
-        piece = stream.read(max(min(PIECE, limit - copy.tell()), 0))
+            copy.write(data)
+        data = stream.read(max(min(READ_SIZE, limit - copy.tell()), 0))
     if not claimed and stream.read(1):
         message = f"this stream has no sound label, and does not end within {limit >> 20} MiB"
         raise Unreadable(message, 0, "if it is a dump of a device, save it to a file first")

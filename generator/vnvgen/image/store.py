@@ -11,9 +11,9 @@ from typing import NamedTuple
 from ..sizes import map_levels
 from .dump import Dump
 from .findings import Unreadable
-from .label import CHUNK, FORMAT, MAP_AT, MIN_SIZE, RECORD_AT, WHOLE, half_of, read_label
+from .label import CHUNK, FORMAT, MAP_AT, MIN_SIZE, RECORD_AT, WHOLE, half_size_of, read_label
 
-__all__ = ["FORMAT", "MIN_SIZE", "half_of"]
+__all__ = ["FORMAT", "MIN_SIZE", "half_size_of"]
 
 ANCHOR_SIZE = 72
 ENTRY_SIZE = 8
@@ -31,12 +31,12 @@ _WORD = struct.Struct("<I")
 
 
 class Record(NamedTuple):
-    mark: int
+    state: int
     sequence: int
     map_root: bytes
     top: int
-    slots: int
-    first_unused: int
+    entry_count: int
+    free_entry: int
     limbo: int
     log_size: int
     log_crc: int
@@ -44,12 +44,12 @@ class Record(NamedTuple):
 
     @property
     def is_interrupted(self) -> bool:
-        return self.mark != WHOLE
+        return self.state != WHOLE
 
 
-def id_bits(half: int, handle_bits: int) -> int:
+def id_bits(half_size: int, handle_bits: int) -> int:
     """How much of a handle is the object's number."""
-    return 10 if handle_bits == 16 else min(max((half // 24).bit_length(), 12), 19)
+    return 10 if handle_bits == 16 else min(max((half_size // 24).bit_length(), 12), 19)
 
 
 def span_of(size: int) -> int:
@@ -69,26 +69,26 @@ class Store:
         self.device = device
         self._dump = device if isinstance(device, Dump) else Dump(io.BytesIO(device))
         self._pages: dict[int, bytearray] = {}
-        self.handle_bits, self.half = read_label(self._dump)
-        self.id_bits = id_bits(self.half, self.handle_bits)
+        self.handle_bits, self.half_size = read_label(self._dump)
+        self.id_bits = id_bits(self.half_size, self.handle_bits)
         self.side, self.record = self._last_checkpoint()
-        self.record_offset = self.side * self.half + RECORD_AT
-        self.first, self._sides = self._read_map()
-        self.first_block = self.first + ANCHOR_SIZE
-        self.table_start = self.half - ENTRY_SIZE * self.record.slots
+        self.record_offset = self.side * self.half_size + RECORD_AT
+        self.start, self._sides = self._read_map()
+        self.first_block = self.start + ANCHOR_SIZE
+        self.table_start = self.half_size - ENTRY_SIZE * self.record.entry_count
         self._check_record()
-        self.log_block, self.schema_block = self.word(self.first), self.word(self.first + 4)
+        self.log_block, self.schema_block = self.word(self.start), self.word(self.start + 4)
         self._log_start = _round_up(self.log_block, CHUNK)
-        self.log_capacity = self.block_size(self.log_block, "the log", self.first) - CHUNK
+        self.log_capacity = self.block_size(self.log_block, "the log", self.start) - CHUNK
         self.cpu_state_size = 0
         self._replay()
 
     def offset(self, address: int) -> int:
         """Where an address lives in the file."""
-        return address + self.half * (self._sides[address >> 8] >> (address >> 5 & 7) & 1)
+        return address + self.half_size * (self._sides[address >> 8] >> (address >> 5 & 7) & 1)
 
     def read(self, address: int, size: int) -> bytes:
-        end = min(address + size, self.half)
+        end = min(address + size, self.half_size)
         pages = b"".join(map(self._page, range(address // _PAGE, -(-end // _PAGE))))
         return pages[address % _PAGE :][: max(end - address, 0)]
 
@@ -100,7 +100,7 @@ class Store:
         return value
 
     def check_decodable(self, what: str, size: int, offset: int, advice: str = "") -> None:
-        if 2 * self.half > LARGEST_UNLIMITED and size > _MOST_DECODED:
+        if 2 * self.half_size > LARGEST_UNLIMITED and size > _MOST_DECODED:
             message = (
                 f"{what} {size} bytes, and in a heap of over {LARGEST_UNLIMITED >> 20} MiB vnvgen "
                 f"takes apart at most {_MOST_DECODED >> 20} MiB"
@@ -111,12 +111,12 @@ class Store:
     def data(self) -> bytes:
         """All up to the end of the last block, for decoding values."""
         advice = "--check gives the summary and looks for damage without the values"
-        size = self.record.top - self.first
+        size = self.record.top - self.start
         self.check_decodable("the blocks take", size, self.record_offset, advice)
-        return bytes(self.first) + self.read(self.first, size)
+        return bytes(self.start) + self.read(self.start, size)
 
     def entry_address(self, number: int) -> int:
-        return self.half - ENTRY_SIZE * number
+        return self.half_size - ENTRY_SIZE * number
 
     def block_size(self, block: int, owner: str, pointer: int) -> int:
         """The size of the used block to which the word at address `pointer` leads."""
@@ -136,12 +136,12 @@ class Store:
         valid: list[tuple[int, Record]] = []
         states = []
         for side in (0, 1):
-            start = side * self.half + RECORD_AT
+            start = side * self.half_size + RECORD_AT
             data = self._dump.read(start, _RECORD.size)
             record = Record._make(_RECORD.unpack(data))
-            if record.mark != _RETIRED and record.crc == zlib.crc32(data[:-4]):
+            if record.state != _RETIRED and record.crc == zlib.crc32(data[:-4]):
                 valid.append((side, record))
-            state = "is retired" if record.mark == _RETIRED else "fails its CRC"
+            state = "is retired" if record.state == _RETIRED else "fails its CRC"
             states.append(f"the record at {start:#x} {state}")
         if not valid:
             raise Unreadable(f"there is no valid checkpoint: {' and '.join(states)}", RECORD_AT)
@@ -151,8 +151,8 @@ class Store:
     def _read_map(self) -> tuple[int, bytes]:
         """The first address of the store, and level 0."""
         above, address = self.record.map_root, MAP_AT
-        for size in reversed(map_levels(self.half)):
-            sides = [self._dump.read(address + home, size) for home in (0, self.half)]
+        for size in reversed(map_levels(self.half_size)):
+            sides = [self._dump.read(address + home, size) for home in (0, self.half_size)]
             above = b"".join(
                 sides[above[i >> 7] >> (i >> 4 & 7) & 1][i : i + 16] for i in range(0, size, 16)
             )
@@ -163,7 +163,7 @@ class Store:
         if number not in self._pages:
             page = self._pages[number] = bytearray(self._dump.read(number * _PAGE, _PAGE))
             if sides := self._sides[number]:
-                other = self._dump.read(self.half + number * _PAGE, _PAGE).ljust(_PAGE)
+                other = self._dump.read(self.half_size + number * _PAGE, _PAGE).ljust(_PAGE)
                 for at in range(0, _PAGE, CHUNK):
                     if sides >> (at // CHUNK) & 1:
                         page[at : at + CHUNK] = other[at : at + CHUNK]
@@ -177,9 +177,15 @@ class Store:
             address += len(part)
 
     def _check_record(self) -> None:
-        top, slots = self.record.top, self.record.slots
-        if top % 4 or not self.first_block <= top <= self.table_start or slots >> self.id_bits:
-            message = f"blocks up to {top:#x} and a table of {slots} entries do not fit the device"
+        top, entry_count = self.record.top, self.record.entry_count
+        if (
+            top % 4
+            or not self.first_block <= top <= self.table_start
+            or entry_count >> self.id_bits
+        ):
+            message = (
+                f"blocks up to {top:#x} and a table of {entry_count} entries do not fit the device"
+            )
             raise Unreadable(message, self.record_offset)
 
     def _replay(self) -> None:
@@ -187,7 +193,7 @@ class Store:
         if size > self.log_capacity:
             message = f"the log has {size} bytes, but its block has room for {self.log_capacity}"
             raise Unreadable(message, self.record_offset)
-        start = self.side * self.half + self._log_start
+        start = self.side * self.half_size + self._log_start
         self.check_decodable("the log has", size, self.record_offset)
         log = self._dump.read(start, size)
         if zlib.crc32(log) != self.record.log_crc:
@@ -206,12 +212,12 @@ class Store:
 
     def _destination(self, target: int, size: int, offset: int) -> int:
         if target < _TO_OBJECT:
-            if target < self.first + 8 or target + size > self.half:
+            if target < self.start + 8 or target + size > self.half_size:
                 raise Unreadable(f"a log entry goes to {target:#x}, outside the store", offset)
             return target
         number, inside = (target - _TO_OBJECT) >> 12, (target & 0xFF) << (target >> 8 & 15)
         entry = self.entry_address(number)
-        if not 1 <= number <= self.record.slots or self.word(entry) & 1:
+        if not 1 <= number <= self.record.entry_count or self.word(entry) & 1:
             raise Unreadable(f"a log entry goes to object {number}, which does not exist", offset)
         block = self.word(entry)
         if inside + size > self.block_size(block, f"object {number}", entry):

@@ -8,7 +8,7 @@ from typing import Any
 
 from .catalogue import Catalogue
 from .decode import CHARS, DANGLING, HEX
-from .description import RECORDS, Kind, Node
+from .description import COMPOUNDS, Kind, Node
 from .document import Document
 
 _WIDEST_TABLE = 120
@@ -21,7 +21,7 @@ def columns(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[st
     pads = [str.rjust if index in right else str.ljust for index in range(len(widths))]
     return [
         "  ".join(
-            pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True)
+            pad(text, width) for pad, text, width in zip(pads, row, widths, strict=True)
         ).rstrip()
         for row in rows
     ]
@@ -84,17 +84,20 @@ def _by_index(elements: list[Any]) -> Iterator[tuple[str, Any]]:
         index += len(run)
 
 
-def _table(title: str, node: Node | None, entries: list[tuple[str, Any]]) -> Iterator[str]:
-    if not entries:
+def _table(title: str, node: Node | None, named_values: list[tuple[str, Any]]) -> Iterator[str]:
+    if not named_values:
         return
-    if node and node.kind in RECORDS:
+    if node and node.kind in COMPOUNDS:
         heads = list(node.members)
-        cells = [
-            [_show(m, value[name]) for name, m in node.members.items()] for _, value in entries
+        texts = [
+            [_show(m, value[name]) for name, m in node.members.items()] for _, value in named_values
         ]
     else:
-        heads, cells = ["value"], [[_show(node, value)] for _, value in entries]
-    rows = [[title, *heads], *([name, *row] for (name, _), row in zip(entries, cells, strict=True))]
+        heads, texts = ["value"], [[_show(node, value)] for _, value in named_values]
+    rows = [
+        [title, *heads],
+        *([name, *row] for (name, _), row in zip(named_values, texts, strict=True)),
+    ]
     width = sum(max(map(len, column)) + 2 for column in zip(*rows, strict=True))
     yield ""
     if width <= _WIDEST_TABLE or len(heads) == 1:
@@ -103,7 +106,7 @@ def _table(title: str, node: Node | None, entries: list[tuple[str, Any]]) -> Ite
     margin = max(map(len, heads))
     for name, *row in rows[1:]:
         yield title + name if name.startswith("[") else name
-        yield from (f"  {head:{margin}}  {cell}" for head, cell in zip(heads, row, strict=True))
+        yield from (f"  {head:{margin}}  {text}" for head, text in zip(heads, row, strict=True))
 
 
 def _show(node: Node | None, value: Any) -> str:
@@ -113,7 +116,7 @@ def _show(node: Node | None, value: Any) -> str:
         return _hex(bytes.fromhex(value[HEX]))
     if isinstance(value, dict) and DANGLING in value:
         return f"dangling({value[DANGLING]:#x})"
-    if node and node.kind in RECORDS:
+    if node and node.kind in COMPOUNDS:
         members = (f"{name}: {_show(m, value[name])}" for name, m in node.members.items())
         return "{" + ", ".join(members) + "}"
     if node and node.kind == Kind.ARRAY:

@@ -25,15 +25,15 @@ from ..emit.description import BitField, Description, salt
 from ..emit.render import render_types
 from ..resources import INCLUDE
 from ..schema.load import load_schema
-from ..schema.model import Array, Record, Schema, Type
+from ..schema.model import Array, Compound, Schema, Type
 from .catalogue import CATEGORIES, Catalogue, read_catalogue
 
-_MARK = b"\xf3\x8cvnv probe\x01\xfe"
+_SIGNATURE = b"\xf3\x8cvnv probe\x01\xfe"
 _HEAD = struct.Struct("<III")
 _PROBE = """
 struct vnv_probe_{number}_ {{ uint8_t head[{head_size}]; {declaration}; }};
 const struct vnv_probe_{number}_ vnv_probe_{number}_ = {{
-    {{{mark}, VNV_U32_({number}), VNV_U32_(offsetof(struct vnv_probe_{number}_, value)),
+    {{{signature}, VNV_U32_({number}), VNV_U32_(offsetof(struct vnv_probe_{number}_, value)),
       VNV_U32_({size})}},
     {value}}};
 """
@@ -62,19 +62,19 @@ class _Probes:
         value = initialiser(type_)
         return self.value(spelling, value) if value else None
 
-    def tail_default(self, record: Record) -> int | None:
-        if not record.tail or not isinstance(record.tail.type, Array):
+    def tail_default(self, compound: Compound) -> int | None:
+        if not compound.tail or not isinstance(compound.tail.type, Array):
             return None
-        spelling = f"__typeof__(VNV_MEMBER_({record.spelling}, {record.tail.name}[0]))"
-        return self.default(spelling, record.tail.type.element)
+        spelling = f"__typeof__(VNV_MEMBER_({compound.spelling}, {compound.tail.name}[0]))"
+        return self.default(spelling, compound.tail.type.element)
 
     def _add(self, declaration: str, size: str, value: str) -> int:
         number = len(self._texts)
         text = _PROBE.format(
             number=number,
-            head_size=len(_MARK) + _HEAD.size,
+            head_size=len(_SIGNATURE) + _HEAD.size,
             declaration=declaration,
-            mark=", ".join(map(str, _MARK)),
+            signature=", ".join(map(str, _SIGNATURE)),
             size=size,
             value=value,
         )
@@ -105,19 +105,19 @@ class _Probes:
                 sys.stderr.write(os.fsdecode(done.stderr))
                 message = f"{command.program[-1]} cannot compile {schema.path}"
                 raise UserError(Diagnostic(message, help=NAME_THE_COMPILER))
-            found = dict(_marked((folder / "probe.o").read_bytes()))
+            found = dict(_probe_values((folder / "probe.o").read_bytes()))
         if len(found) != len(self._texts):
             message = f"the object file from {command.program[-1]} does not hold plain data"
             raise UserError(Diagnostic(message, help="leave out flags such as -emit-llvm"))
         return [found[number] for number in range(len(found))]
 
 
-def _marked(data: bytes) -> Iterator[tuple[int, bytes]]:
-    at = data.find(_MARK)
+def _probe_values(data: bytes) -> Iterator[tuple[int, bytes]]:
+    at = data.find(_SIGNATURE)
     while at >= 0:
-        number, offset, size = _HEAD.unpack_from(data, at + len(_MARK))
+        number, offset, size = _HEAD.unpack_from(data, at + len(_SIGNATURE))
         yield number, data[at + offset : at + offset + size]
-        at = data.find(_MARK, at + offset + size)
+        at = data.find(_SIGNATURE, at + offset + size)
 
 
 def _groups(fields: list[BitField]) -> list[list[BitField]]:
@@ -144,8 +144,8 @@ def lay_out(path: Path, flags: Sequence[str], compiler: str | None) -> Target:
     pointer = probes.array(["sizeof(void *)"], 1)
     head = probes.array(*_schema_block(schema, description))
     bits = [(group, probes.bits(group)) for group in _groups(description.bit_fields)]
-    fixed = [probes.default(record.spelling, record) for record in schema.objects]
-    elements = [probes.tail_default(record) for record in schema.objects]
+    fixed = [probes.default(compound.spelling, compound) for compound in schema.objects]
+    elements = [probes.tail_default(compound) for compound in schema.objects]
     for container in (*schema.arrays, *schema.queues):
         fixed.append(None)
         elements.append(probes.default(container.spelling, container.leaf))
@@ -172,9 +172,9 @@ def lay_out(path: Path, flags: Sequence[str], compiler: str | None) -> Target:
 def _schema_block(schema: Schema, description: Description) -> tuple[list[str], int]:
     """The initialisers of the stored schema up to its bit table, and how many bytes they give."""
     rows = []
-    for record in schema.objects:
-        element = layout.size(record.spelling, record.tail, 1) if record.tail else "0"
-        rows.append(("0", layout.fixed_size(record), element, "object"))
+    for compound in schema.objects:
+        element = layout.size(compound.spelling, compound.tail, 1) if compound.tail else "0"
+        rows.append(("0", layout.fixed_size(compound), element, "object"))
     for array in schema.arrays:
         rows.append((f"{array.name.upper()}_LENGTH", "0", f"sizeof({array.spelling})", "array"))
     rows += [("0", "0", f"sizeof({queue.spelling})", "queue") for queue in schema.queues]

@@ -96,6 +96,6 @@ def _locate(node: Node, place: Place) -> Location:
         if isinstance(key, int) and node.items and key < len(node.items):
             node = node.items[key]
             location = node.location
-        elif isinstance(key, str) and node.entries and key in node.entries:
-            location, node = node.keys[key], node.entries[key]
+        elif isinstance(key, str) and node.mapping and key in node.mapping:
+            location, node = node.keys[key], node.mapping[key]
     return location

@@ -17,14 +17,14 @@ from typing import NamedTuple
 from ..cparse.compiler import find_host_compiler
 from ..diagnostics import Diagnostic, UserError
 from ..resources import INCLUDE, RUNTIME
-from .label import half_of
+from .label import half_size_of
 from .plan import Plan
 from .store import ENTRY_SIZE, span_of
 from .target import Target
 
 _ERR_CONFIG, _ERR_FULL = 3, 5
 _NO_ROOT = 0xFFFFFFFF
-_PAGE_SIZE = 4096  # as in write_image.c
+_PIECE_SIZE = 4096  # as in write_image.c
 
 
 class Limits(NamedTuple):
@@ -36,24 +36,24 @@ class Limits(NamedTuple):
 
 
 def write_image(target: Target, plan: Plan, limits: Limits) -> bytes:
-    return b"".join(all_pages(written_pages(target, plan, limits), limits.size))
+    return b"".join(all_pieces(written_pieces(target, plan, limits), limits.size))
 
 
-def all_pages(written: dict[int, bytes], size: int) -> Iterator[bytes]:
-    zeros = bytes(_PAGE_SIZE)
-    return (written.get(at, zeros)[: size - at] for at in range(0, size, _PAGE_SIZE))
+def all_pieces(written: dict[int, bytes], size: int) -> Iterator[bytes]:
+    zeros = bytes(_PIECE_SIZE)
+    return (written.get(at, zeros)[: size - at] for at in range(0, size, _PIECE_SIZE))
 
 
-def written_pages(target: Target, plan: Plan, limits: Limits) -> dict[int, bytes]:
+def written_pieces(target: Target, plan: Plan, limits: Limits) -> dict[int, bytes]:
     """By their offsets. The rest of the image is zeros, and the last page may pass its end."""
     with tempfile.TemporaryDirectory(prefix="vnv-") as name:
         folder = Path(name)
         (folder / "plan").write_bytes(_serialise(target, plan, limits))
         program = _program(target.handle_bits, folder)
-        done = subprocess.run([program, "plan", "pages"], cwd=folder, capture_output=True)
+        done = subprocess.run([program, "plan", "pieces"], cwd=folder, capture_output=True)
         if done.returncode:
             raise UserError(_explain(done, target, plan, limits))
-        return dict(struct.iter_unpack(f"<I{_PAGE_SIZE}s", (folder / "pages").read_bytes()))
+        return dict(struct.iter_unpack(f"<I{_PIECE_SIZE}s", (folder / "pieces").read_bytes()))
 
 
 def _serialise(target: Target, plan: Plan, limits: Limits) -> bytes:
@@ -86,7 +86,7 @@ def _explain(
         needed += ENTRY_SIZE * len(plan.handles) + len(target.catalogue.body)
         message = (
             f"the values do not fit: with their schema they take over {needed} bytes, and half "
-            f"of the device, which must hold the log too, is {half_of(limits.size)}"
+            f"of the device, which must hold the log too, is {half_size_of(limits.size)}"
         )
         return Diagnostic(message, help="give a larger --size, or a smaller --dirty-limit")
     reason = os.fsdecode(done.stderr).strip() or f"exit status {done.returncode}"

@@ -11,7 +11,7 @@ from ..diagnostics import Location, decode
 _COMMENT_OR_LITERAL = re.compile(
     r"""/\*.*?\*/|//(?:\\\n|[^\n])*|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'""", re.DOTALL
 )
-_MARKS = re.compile(r"\*+/\Z|\A/[/*][/*!]*<?|^[ \t]*\*+(?=\s|$)", re.MULTILINE)
+_COMMENT_SYNTAX = re.compile(r"\*+/\Z|\A/[/*][/*!]*<?|^[ \t]*\*+(?=\s|$)", re.MULTILINE)
 
 
 class Written:
@@ -34,7 +34,7 @@ class Written:
                 self._keep(match[0], line, _starts_line(text, counted))
 
     def _keep(self, comment: str, line: int, is_alone: bool) -> None:
-        words = " ".join(_MARKS.sub("", comment).split())
+        words = " ".join(_COMMENT_SYNTAX.sub("", comment).split())
         if "NOLINT" in words:
             return
         if is_alone:

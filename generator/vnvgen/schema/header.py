@@ -13,14 +13,14 @@ from . import cursors
 from .faults import Faults
 from .header_defaults import settle_defaults
 from .header_types import Types, definition_of, handle_target, is_nested
-from .model import Array, Container, Record, Root, Schema, Type
+from .model import Array, Compound, Container, Root, Schema, Type
 from .names import check_name
 from .source import Compiler, Source
 
 # How vnv/annotate.h names what it declares.
 _PLACE, _LENGTHS = "vnv_place_", "vnv_lengths_"
 _VARIABLES = {"root", "array", "queue"}
-_RECORDS = (cursors.STRUCT, cursors.UNION)
+_COMPOUNDS = (cursors.STRUCT, cursors.UNION)
 
 
 def read_header(path: Path, compiler: Compiler, faults: Faults) -> Schema:
@@ -39,7 +39,7 @@ class Headers:
         self._types = Types(self._source.declarations, faults)
         self._named_types: dict[str, Cursor] = {}
         self._lengths: dict[str, Cursor] = {}
-        self._objects: set[Record] = set()
+        self._objects: set[Compound] = set()
         schema.inputs += self._source.inputs
         places = [c for c in self._source.declarations if clang.name_of(c).startswith(_PLACE)]
         self._spellings = self._source.best_spellings(
@@ -47,14 +47,14 @@ class Headers:
         )
         for cursor in self._source.declarations:
             self._declaration(cursor)
-        names = {record.name for record in schema.objects}
+        names = {compound.name for compound in schema.objects}
         for root in schema.roots:
             if root.target not in names:
                 self._resolve(root)
 
     def settle_defaults(self) -> None:
         """Of every type that has been used so far."""
-        settle_defaults(self._types.records(), self._source, self._faults)
+        settle_defaults(self._types.compounds(), self._source, self._faults)
 
     @property
     def type_names(self) -> Collection[str]:
@@ -77,7 +77,7 @@ class Headers:
             self._lengths[name.removeprefix(_LENGTHS)] = cursor
         elif name.startswith(_PLACE) and cursors.notes_on(cursor).keys() & _VARIABLES:
             self._variable(cursor, name.removeprefix(_PLACE))
-        elif cursor.kind in (*_RECORDS, cursors.ENUM):
+        elif cursor.kind in (*_COMPOUNDS, cursors.ENUM):
             self._tagged_type(cursor)
         elif cursor.kind == cursors.TYPEDEF:
             self._named_types[name] = cursor
@@ -97,7 +97,7 @@ class Headers:
         for child in clang.children(cursor):
             if child.kind == cursors.ENUMERATOR:
                 self._take(child, clang.name_of(child))
-            elif child.kind in (*_RECORDS, cursors.ENUM):
+            elif child.kind in (*_COMPOUNDS, cursors.ENUM):
                 self._tagged_type(child)
 
     def _maybe_object(self, cursor: Cursor) -> None:
@@ -107,15 +107,15 @@ class Headers:
         definition = definition_of(clang.cursor_type(cursor))
         if definition and is_nested(definition):
             self._types.allow_only(cursor, place)
-        elif not definition or definition.kind not in _RECORDS:
+        elif not definition or definition.kind not in _COMPOUNDS:
             self._types.allow_only(cursor, place, "was")
         elif "object" in self._types.allow_only(cursor, place, "was", "object"):
-            record = self._types.definition(definition, place)
-            if isinstance(record, Record) and not record.name:
+            compound = self._types.definition(definition, place)
+            if isinstance(compound, Compound) and not compound.name:
                 self._faults.add(place, "an object type needs a name", "give it a tag or a typedef")
-            elif isinstance(record, Record) and record not in self._objects:
-                self._objects.add(record)
-                self._schema.objects.append(record)
+            elif isinstance(compound, Compound) and compound not in self._objects:
+                self._objects.add(compound)
+                self._schema.objects.append(compound)
 
     def _variable(self, cursor: Cursor, name: str) -> None:
         common = self._types.common(cursor, name)
@@ -154,16 +154,16 @@ class Headers:
         for name in (root.target, f"struct {root.target}", f"union {root.target}"):
             with self._faults.inside("", root.name, 0, root.location):
                 found = self.type(name, root.location)
-            if found and isinstance(found[0], Record) and found[0] in self._objects:
+            if found and isinstance(found[0], Compound) and found[0] in self._objects:
                 root.target = found[0].name
                 return
 
 
 def _split_arguments(text: str) -> list[str]:
     arguments, depth, start = [], 0, 0
-    for mark in re.finditer(r"[(),]", text):
-        depth += {"(": 1, ")": -1, ",": 0}[mark[0]]
-        if mark[0] == "," and not depth:
-            arguments.append(text[start : mark.start()].strip())
-            start = mark.end()
+    for punctuation in re.finditer(r"[(),]", text):
+        depth += {"(": 1, ")": -1, ",": 0}[punctuation[0]]
+        if punctuation[0] == "," and not depth:
+            arguments.append(text[start : punctuation.start()].strip())
+            start = punctuation.end()
     return [*arguments, text[start:].strip()]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from .faults import Faults, shorten
-from .model import Array, Enum, Field, Record, Scalar, fits_float, integer_range
+from .model import Array, Compound, Enum, Field, Scalar, fits_float, integer_range
 from .source import Probe, Source
 
 _WARNINGS = (
@@ -25,10 +25,12 @@ _WARNINGS = (
 )
 
 
-def settle_defaults(records: Iterable[Record], source: Source, faults: Faults) -> None:
-    seen: set[Record] = set()
-    named = (record for record in records if record.spelling)
-    members = [pair for record in named for pair in _with_defaults(record, record.spelling, seen)]
+def settle_defaults(compounds: Iterable[Compound], source: Source, faults: Faults) -> None:
+    seen: set[Compound] = set()
+    named = (compound for compound in compounds if compound.spelling)
+    members = [
+        pair for compound in named for pair in _with_defaults(compound, compound.spelling, seen)
+    ]
     spellings = source.best_spellings(str(member.default) for member, _ in members)
     trials = []
     for member, owner in members:
@@ -42,15 +44,17 @@ def settle_defaults(records: Iterable[Record], source: Source, faults: Faults) -
             faults.add(member.location, message)
 
 
-def _with_defaults(record: Record, owner: str, seen: set[Record]) -> Iterator[tuple[Field, str]]:
+def _with_defaults(
+    compound: Compound, owner: str, seen: set[Compound]
+) -> Iterator[tuple[Field, str]]:
     """Each member that has a default, with the C type that it is a member of."""
-    if record in seen:
+    if compound in seen:
         return
-    seen.add(record)
-    for member in record.members():
+    seen.add(compound)
+    for member in compound.members():
         if member.default and not member.is_flexible:
             yield member, owner
-        if isinstance(member.leaf, Record):
+        if isinstance(member.leaf, Compound):
             yield from _with_defaults(member.leaf, member.leaf_type(owner), seen)
 
 

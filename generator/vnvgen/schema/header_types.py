@@ -15,11 +15,11 @@ from .model import (
     MAX_NESTING,
     UNKNOWN,
     Common,
+    Compound,
     Enum,
     Enumerator,
     Field,
     Handle,
-    Record,
     Scalar,
     ScalarKind,
     Type,
@@ -67,7 +67,7 @@ class Types:
     def __init__(self, declarations: list[Cursor], faults: Faults) -> None:
         self._faults = faults
         self._files: dict[str, Written] = {}
-        self._converted: dict[int, Enum | Record] = {}
+        self._converted: dict[int, Enum | Compound] = {}
         self._depth = 0
         self._typedefs: dict[int, Cursor] = {}  # the first of each definition
         for cursor in declarations:
@@ -77,8 +77,8 @@ class Types:
                 if definition and not clang.is_const(meaning) and not clang.is_volatile(meaning):
                     self._typedefs.setdefault(definition.declaration, cursor)
 
-    def records(self) -> list[Record]:
-        return [made for made in self._converted.values() if isinstance(made, Record)]
+    def compounds(self) -> list[Compound]:
+        return [made for made in self._converted.values() if isinstance(made, Compound)]
 
     def place(self, cursor: Cursor, name: str) -> Location:
         near = cursors.place_of(clang.cursor_position(cursor))
@@ -86,13 +86,13 @@ class Types:
 
     def common(self, cursor: Cursor, name: str, *also: Cursor) -> Common:
         notes = [cursors.notes_on(each) for each in (cursor, *also)]
-        former = ",".join(text for note in notes for text in note.get("was", ()))
+        earlier = ",".join(text for note in notes for text in note.get("was", ()))
         start, end = cursors.lines_of(cursor)
         return {
             "name": name,
             "location": self.place(cursor, name),
             "doc": self._written(start).comment(start.line, end.line),
-            "was": tuple(dict.fromkeys(word.strip() for word in former.split(",") if former)),
+            "was": tuple(dict.fromkeys(word.strip() for word in earlier.split(",") if earlier)),
         }
 
     def _written(self, place: Location) -> Written:
@@ -162,12 +162,12 @@ class Types:
             spelling = clang.name_of(typedef)
             name = spelling if not tag or spelling in tag else tag
         common = self.common(cursor, name, *typedefs)
-        made: Enum | Record
+        made: Enum | Compound
         if cursor.kind == cursors.ENUM:
             made = Enum(**common, spelling=spelling, enumerators=self._enumerators(cursor))
         else:
             is_union = cursor.kind == cursors.UNION
-            made = Record(**common, spelling=spelling, tag=tag or None, is_union=is_union)
+            made = Compound(**common, spelling=spelling, tag=tag or None, is_union=is_union)
             self._depth += 1
             made.fields = [self._field(f, made) for f in clang.fields(clang.cursor_type(cursor))]
             self._depth -= 1
@@ -183,7 +183,7 @@ class Types:
                 found.append(Enumerator(**common, value=cursors.enumerator_value(cursor)))
         return found
 
-    def _field(self, cursor: Cursor, record: Record) -> Field:
+    def _field(self, cursor: Cursor, compound: Compound) -> Field:
         raw = clang.cursor_type(cursor)
         innermost, rank = _innermost(raw)
         definition = definition_of(innermost)
@@ -192,9 +192,9 @@ class Types:
             name = ""
         common = self.common(cursor, name)
         place = common["location"]
-        if place[:2] == record.location[:2]:
+        if place[:2] == compound.location[:2]:
             common["doc"] = ""  # a comment on this line is about the whole record
-        with self._faults.inside(record.name, name, rank, place):
+        with self._faults.inside(compound.name, name, rank, place):
             type_, spelling = self.convert(raw, place)
             if cursors.is_invalid(cursor):
                 self._faults.add(place, f"the type of '{name}' cannot be read")

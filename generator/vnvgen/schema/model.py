@@ -87,7 +87,7 @@ class Field(Declaration):
     is_deprecated: bool = False
 
     @property
-    def leaf(self) -> Scalar | Handle | Enum | Record:
+    def leaf(self) -> Scalar | Handle | Enum | Compound:
         return leaf_of(self.type)
 
     @property
@@ -103,8 +103,8 @@ class Field(Declaration):
         return self.rank > 0 and isinstance(self.leaf, Scalar) and self.leaf.kind == "char"
 
     @property
-    def anonymous(self) -> Record | None:
-        return self.type if not self.name and isinstance(self.type, Record) else None
+    def anonymous(self) -> Compound | None:
+        return self.type if not self.name and isinstance(self.type, Compound) else None
 
     def members(self) -> Iterator[Field]:
         """Itself, or what it brings into its record."""
@@ -122,7 +122,7 @@ class Field(Declaration):
 
 
 @dataclass(eq=False, kw_only=True)
-class Record(Declaration):
+class Compound(Declaration):
     """A struct or a union."""
 
     spelling: str  # as for Enum
@@ -164,7 +164,7 @@ class Record(Declaration):
         return self.fields[-1] if self.fields and self.fields[-1].is_flexible else None
 
 
-Type = Scalar | Handle | Array | Enum | Record
+Type = Scalar | Handle | Array | Enum | Compound
 
 
 @dataclass(eq=False, kw_only=True)
@@ -185,7 +185,7 @@ class Container(Declaration):
         return [text if text.isdigit() else f"({text})" for text in written_lengths(self.type)]
 
     @property
-    def leaf(self) -> Scalar | Handle | Enum | Record:
+    def leaf(self) -> Scalar | Handle | Enum | Compound:
         return leaf_of(self.type)
 
 
@@ -194,12 +194,12 @@ class Schema:
     """load_schema() sorts objects, roots, arrays and queues by name."""
 
     path: Path
-    objects: list[Record] = field(default_factory=list)
+    objects: list[Compound] = field(default_factory=list)
     roots: list[Root] = field(default_factory=list)
     arrays: list[Container] = field(default_factory=list)
     queues: list[Container] = field(default_factory=list)
     # Types that the generated header must declare, each after those it contains.
-    definitions: list[Enum | Record] = field(default_factory=list)
+    definitions: list[Enum | Compound] = field(default_factory=list)
     # Headers that the generated header includes, and the file-scope names that they take.
     includes: list[Path] = field(default_factory=list)
     taken: dict[str, Location] = field(default_factory=dict)
@@ -213,7 +213,7 @@ class Schema:
     def containers(self) -> list[Container]:
         return [*self.arrays, *self.queues]
 
-    def type_list(self) -> list[Record | Container]:
+    def type_list(self) -> list[Compound | Container]:
         """In the order of the runtime's table of types."""
         return [*self.objects, *self.containers()]
 
@@ -222,7 +222,7 @@ class Schema:
         return [*self.roots, *self.containers()]
 
 
-def leaf_of(type_: Type) -> Scalar | Handle | Enum | Record:
+def leaf_of(type_: Type) -> Scalar | Handle | Enum | Compound:
     while isinstance(type_, Array):
         type_ = type_.element
     return type_

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ..diagnostics import Location
 from .faults import Faults, shorten
-from .model import Declaration, Enum, Record, Schema
+from .model import Compound, Declaration, Enum, Schema
 
 MAX_NAME_LENGTH = 255
 
@@ -61,11 +61,11 @@ def _derived(prefix: str, suffixes: str) -> Iterator[str]:
         yield f"{prefix.upper() if suffix.isupper() else prefix}_{suffix}"
 
 
-def _accessors(record: Record) -> Iterator[tuple[str, Declaration]]:
-    for member in record.members():
+def _accessors(compound: Compound) -> Iterator[tuple[str, Declaration]]:
+    for member in compound.members():
         for suffix in ("", "_string") if member.is_string else ("",):
-            yield f"{record.name}_get_{member.name}{suffix}", member
-            yield f"{record.name}_set_{member.name}{suffix}", member
+            yield f"{compound.name}_get_{member.name}{suffix}", member
+            yield f"{compound.name}_set_{member.name}{suffix}", member
 
 
 def generated_names(schema: Schema) -> Iterator[tuple[str, Declaration]]:
@@ -76,10 +76,10 @@ def generated_names(schema: Schema) -> Iterator[tuple[str, Declaration]]:
         yield definition.name, definition
         if isinstance(definition, Enum):
             yield from ((enumerator.name, enumerator) for enumerator in definition.enumerators)
-    for record in schema.objects:
-        suffixes = _OBJECT + (" length" if record.tail else "")
-        yield from ((name, record) for name in _derived(record.name, suffixes))
-        yield from _accessors(record)
+    for compound in schema.objects:
+        suffixes = _OBJECT + (" length" if compound.tail else "")
+        yield from ((name, compound) for name in _derived(compound.name, suffixes))
+        yield from _accessors(compound)
     for variable in (*schema.roots, *schema.arrays):
         yield variable.name, variable
     for containers, suffixes in ((schema.arrays, _ARRAY), (schema.queues, _QUEUE)):

@@ -11,12 +11,12 @@ from .faults import Faults, shorten
 from .model import (
     MAX_NESTING,
     Array,
+    Compound,
     Container,
     Declaration,
     Enum,
     Field,
     Handle,
-    Record,
     Scalar,
     Schema,
     Type,
@@ -40,16 +40,16 @@ class _Rules:
     def __init__(self, schema: Schema, faults: Faults) -> None:
         self._schema = schema
         self._faults = faults
-        self._objects = {record.name for record in schema.objects}
-        self._heights: dict[Enum | Record, int] = {}
-        self._sizes: dict[Record, int] = {}
+        self._objects = {compound.name for compound in schema.objects}
+        self._heights: dict[Enum | Compound, int] = {}
+        self._sizes: dict[Compound, int] = {}
 
     def check(self) -> None:
         schema = self._schema
         for definition in (*schema.definitions, *schema.objects):
             self._visit(definition)
-        for record in schema.objects:
-            self._check_size(record, self._least_size(record, ""), "an object")
+        for compound in schema.objects:
+            self._check_size(compound, self._least_size(compound, ""), "an object")
         for root in schema.roots:
             self._check_target(root.target, root.location)
         for array in schema.arrays:
@@ -82,7 +82,7 @@ class _Rules:
         """A stored name must lead to one declaration."""
         declarations = sorted(declarations, key=lambda each: each.location)
         current: dict[str, Declaration] = {}
-        former: dict[str, Declaration] = {}
+        earlier: dict[str, Declaration] = {}
         for each in declarations:
             first = current.setdefault(each.name, each)
             if first is not each:
@@ -92,15 +92,17 @@ class _Rules:
         for each in declarations:
             for name in each.was:
                 if not name.isidentifier():
-                    self._faults.add(each.location, f"former name '{shorten(name)}' is not a name")
+                    self._faults.add(each.location, f"earlier name '{shorten(name)}' is not a name")
                 elif name in current:
-                    message = f"'{name}' is a former name of '{each.name}' and also a current name"
+                    message = (
+                        f"'{name}' is an earlier name of '{each.name}' and also a current name"
+                    )
                     advice = "a stored value could belong to either; choose a name never used here"
                     note = (current[name].location, "in use here")
                     self._faults.add(each.location, message, advice, note)
-                elif former.setdefault(name, each) is not each:
-                    message = f"'{name}' is a former name of '{former[name].name}' as well"
-                    note = (former[name].location, "claimed here")
+                elif earlier.setdefault(name, each) is not each:
+                    message = f"'{name}' is an earlier name of '{earlier[name].name}' as well"
+                    note = (earlier[name].location, "claimed here")
                     self._faults.add(each.location, message, "keep it on only one", note)
 
     def _check_container(self, container: Container, is_queue: bool) -> None:
@@ -132,7 +134,7 @@ class _Rules:
         """What no target goes below. The generated source asserts the exact size."""
         if isinstance(type_, Array):
             return (type_.length or 0) * self._least_size(type_.element, spelling)
-        if not isinstance(type_, Record):
+        if not isinstance(type_, Compound):
             is_exact = isinstance(type_, Scalar) and re.fullmatch(r"u?int\d+_t|float", spelling)
             return type_.bits // 8 if isinstance(type_, Scalar) and is_exact else 1
         if type_ not in self._sizes:
@@ -145,11 +147,11 @@ class _Rules:
         leaf = leaf_of(type_)
         if isinstance(leaf, Handle):
             self._check_target(leaf.target, holder.location)
-        elif isinstance(leaf, Record) and leaf.tail:
+        elif isinstance(leaf, Compound) and leaf.tail:
             message = "a struct with a flexible array member cannot be part of another value"
             advice = "make it an object, and store its handle"
             self._faults.add(holder.location, message, advice, (leaf.tail.location, "the member"))
-        inner = self._visit(leaf) if isinstance(leaf, (Enum, Record)) else 0
+        inner = self._visit(leaf) if isinstance(leaf, (Enum, Compound)) else 0
         height = inner + len(lengths_of(type_))
         if height < MAX_NESTING:
             return height
@@ -157,51 +159,51 @@ class _Rules:
         self._faults.raise_any()  # the checks that follow recurse
         return height
 
-    def _visit(self, type_: Enum | Record) -> int:
+    def _visit(self, type_: Enum | Compound) -> int:
         if type_ not in self._heights:
             self._heights[type_] = 0
             if isinstance(type_, Enum):
                 self._check_scope(type_.enumerators)
             else:
-                self._heights[type_] = self._check_record(type_)
+                self._heights[type_] = self._check_compound(type_)
         return self._heights[type_]
 
-    def _check_record(self, record: Record) -> int:
+    def _check_compound(self, compound: Compound) -> int:
         heights = []
-        for member in record.fields:
-            with self._faults.inside(record.name, member.name, member.rank, member.location):
+        for member in compound.fields:
+            with self._faults.inside(compound.name, member.name, member.rank, member.location):
                 heights.append(self._check_value(member, member.type))
-                self._check_member(record, member)
-        members = list(record.members())
+                self._check_member(compound, member)
+        members = list(compound.members())
         if not members:
-            self._faults.add(record.location, f"a stored {record.keyword} needs a named member")
+            self._faults.add(compound.location, f"a stored {compound.keyword} needs a named member")
         self._check_scope(members)
-        if rivals := record.rivals({member for member in members if member.default}):
+        if rivals := compound.rivals({member for member in members if member.default}):
             message = f"'{rivals[1].name}' shares a union with '{rivals[0].name}'"
             note = (rivals[0].location, "which has a default too")
             self._faults.add(rivals[1].location, message, "give only one of them a default", note)
         return 1 + max(heights, default=0)
 
-    def _check_member(self, record: Record, member: Field) -> None:
+    def _check_member(self, compound: Compound, member: Field) -> None:
         def refuse(message: str, advice: str = "") -> None:
             self._faults.add(member.location, message, advice)
 
         if not member.name and (member.default or member.was):
-            refuse("a member without a name can have no default and no former name")
+            refuse("a member without a name can have no default and no earlier name")
         if member.bits is not None and member.aligned:
             refuse("a bit-field cannot be aligned")
         if None in lengths_of(member.type)[1:]:
             refuse("only the first length of an array can be left open")
         if not member.is_flexible:
             return
-        if record.is_union or member is not record.tail:
+        if compound.is_union or member is not compound.tail:
             refuse("a flexible array member must be the last member of a struct")
-        elif len(list(record.members())) == 1:
+        elif len(list(compound.members())) == 1:
             refuse("a flexible array member needs another member before it")
         elif member.default:
             advice = "its elements get the defaults of their struct, or else zeros"
             refuse("a flexible array member can have no default", advice)
-        elif member.rank > 1 or isinstance(member.leaf, Record):
+        elif member.rank > 1 or isinstance(member.leaf, Compound):
             assert isinstance(member.type, Array)
             size = self._least_size(member.type.element, member.spelling)
             self._check_size(member, size, "an element")

@@ -8,7 +8,7 @@ the one before, take one byte and would keep a device busy for ever.
 from __future__ import annotations
 
 from .faults import Faults
-from .model import Record, Schema, Type, leaf_of
+from .model import Compound, Schema, Type, leaf_of
 
 MAX_IN_ONE_UNION = 100_000
 MAX_IN_ALL_UNIONS = 2_000_000
@@ -19,17 +19,16 @@ _ADVICE = "store the bytes as an array of uint8_t, or split the union into objec
 def check_unions(schema: Schema, faults: Faults) -> None:
     counter = _Counter(faults)
     total = 0
-    for entry in schema.type_list():
-        if isinstance(entry, Record):
-            total += counter.count(entry)[1]
+    for declaration in schema.type_list():
+        if isinstance(declaration, Compound):
+            total += counter.count(declaration)[1]
         else:
-            with faults.inside("", entry.name, 1, entry.location):
-                total += counter.count(entry.type)[1]
+            with faults.inside("", declaration.name, 1, declaration.location):
+                total += counter.count(declaration.type)[1]
         if total > MAX_IN_ALL_UNIONS:
-            message = (
-                f"with '{entry.name}', the schema's unions {_excess(total, MAX_IN_ALL_UNIONS)}"
-            )
-            faults.add(entry.location, message, _ADVICE)
+            excess = _excess(total, MAX_IN_ALL_UNIONS)
+            message = f"with '{declaration.name}', the schema's unions {excess}"
+            faults.add(declaration.location, message, _ADVICE)
             return
 
 
@@ -43,28 +42,28 @@ def _excess(count: int, limit: int) -> str:
 class _Counter:
     def __init__(self, faults: Faults) -> None:
         self._faults = faults
-        self._counts: dict[Record, tuple[int, int]] = {}
+        self._counts: dict[Compound, tuple[int, int]] = {}
 
     def count(self, type_: Type) -> tuple[int, int]:
         """The members at every level, and those of them in unions. An array counts one element."""
-        record = leaf_of(type_)
-        if not isinstance(record, Record):
+        compound = leaf_of(type_)
+        if not isinstance(compound, Compound):
             return 0, 0
-        if record not in self._counts:
-            self._counts[record] = self._add_up(record)
-        return self._counts[record]
+        if compound not in self._counts:
+            self._counts[compound] = self._add_up(compound)
+        return self._counts[compound]
 
-    def _add_up(self, record: Record) -> tuple[int, int]:
+    def _add_up(self, compound: Compound) -> tuple[int, int]:
         inner = []
-        for member in record.fields:
-            with self._faults.inside(record.name, member.name, member.rank, member.location):
+        for member in compound.fields:
+            with self._faults.inside(compound.name, member.name, member.rank, member.location):
                 inner.append(self.count(member.type))
         members = sum(1 + count for count, _ in inner)
-        if not record.is_union:
+        if not compound.is_union:
             return members, sum(in_unions for _, in_unions in inner)
         if members <= MAX_IN_ONE_UNION:
             return members, members
         message = f"this union {_excess(members, MAX_IN_ONE_UNION)}"
-        self._faults.add(record.location, message, _ADVICE)
+        self._faults.add(compound.location, message, _ADVICE)
         self._faults.raise_any()  # each union around it would be one more error
         return 0, 0

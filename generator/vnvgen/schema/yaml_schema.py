@@ -16,12 +16,12 @@ from .model import (
     UNKNOWN,
     Array,
     Common,
+    Compound,
     Container,
     Enum,
     Enumerator,
     Field,
     Handle,
-    Record,
     Root,
     Scalar,
     Schema,
@@ -39,7 +39,7 @@ from .yaml_values import Values
 _TYPE = re.compile(r"(?P<name>[A-Za-z_][A-Za-z0-9_ ]*)(?P<lengths>(\[[^][]*\] *)*)")
 _LENGTH = re.compile(r"\[ *([^][]*?) *\]")
 _EXPRESSION = re.compile(r"(?!.*(/\*|//))[A-Za-z0-9_+\-*/%<>() ]{1,200}")
-_RECORD_KEYS = ("doc", "was")
+_COMPOUND_KEYS = ("doc", "was")
 _INT_RANGE = -(2**31), 2**31 - 1
 
 
@@ -104,8 +104,8 @@ class _Reader:
         self._headers = headers
         self._types: dict[str, Type] = dict(SCALARS)
         self._header_types = headers.type_names if headers else ()
-        self._unread: dict[Record, Node] = {}
-        self._open: list[Record] = []  # being read, outermost first
+        self._unread: dict[Compound, Node] = {}
+        self._open: list[Compound] = []  # being read, outermost first
         self._paths: list[str] = []  # of each of them, from the nearest that has a name
 
     def read(self, tree: Node) -> None:
@@ -114,13 +114,13 @@ class _Reader:
             self._enum(name, place, node)
         for section in ("structs", "objects"):
             for name, place, node in _section(tree, section):
-                record = self._declare_record(name, place, node)
+                compound = self._declare_compound(name, place, node)
                 if section == "objects":
-                    schema.objects.append(record)
-        for record in schema.objects:
-            self._types[f"{record.name}_handle"] = Handle(record.name)
-        for record in list(self._unread):
-            self._define(record)
+                    schema.objects.append(compound)
+        for compound in schema.objects:
+            self._types[f"{compound.name}_handle"] = Handle(compound.name)
+        for compound in list(self._unread):
+            self._define(compound)
         for name, place, node in _section(tree, "roots"):
             if target := self._type_node(node):
                 schema.roots.append(Root(**self._common(name, place, node), target=target.text))
@@ -140,19 +140,21 @@ class _Reader:
         }
 
     def _enum(self, name: str, place: Location, node: Node) -> None:
-        options = node if "enum" in (node.entries or ()) else None
+        options = node if "enum" in (node.mapping or ()) else None
         enum = Enum(**self._common(name, place, options), spelling=name)
         body = node.get("enum") if options else node
         value = -1
-        for label, where, given in self._enumerators(body) if body else ():
+        for enumerator, where, given in self._enumerators(body) if body else ():
             value += 1
-            explicit = given.get("value") if given.entries is not None else given
+            explicit = given.get("value") if given.mapping is not None else given
             if explicit and explicit.each():
                 value = self._values.whole(explicit, *_INT_RANGE, "an enumerator") or 0
             elif value > _INT_RANGE[1]:
-                self._faults.add(where, f"'{label}' would be {value}, which is not an int")
-            enum.enumerators.append(Enumerator(**self._common(label, where, given), value=value))
-            self._values.constants[label] = value
+                self._faults.add(where, f"'{enumerator}' would be {value}, which is not an int")
+            enum.enumerators.append(
+                Enumerator(**self._common(enumerator, where, given), value=value)
+            )
+            self._values.constants[enumerator] = value
         self._types[name] = self._types[f"enum {name}"] = enum if enum.enumerators else UNKNOWN
         self._schema.definitions.append(enum)
 
@@ -162,20 +164,20 @@ class _Reader:
                 yield item.text, item.location, Node(item.location, is_plain=True)
             yield from item.pairs()
 
-    def _declare_record(self, name: str, place: Location, node: Node) -> Record:
-        is_long = bool({"struct", "union"} & (node.entries or {}).keys())
-        record = Record(**self._common(name, place, node if is_long else None), spelling=name)
-        record.tag = name
-        self._unread[record] = self._take_options(record, node) if is_long else node
-        self._types[name] = self._types[f"{record.keyword} {name}"] = record
-        return record
+    def _declare_compound(self, name: str, place: Location, node: Node) -> Compound:
+        is_long = bool({"struct", "union"} & (node.mapping or {}).keys())
+        compound = Compound(**self._common(name, place, node if is_long else None), spelling=name)
+        compound.tag = name
+        self._unread[compound] = self._take_options(compound, node) if is_long else node
+        self._types[name] = self._types[f"{compound.keyword} {name}"] = compound
+        return compound
 
-    def _take_options(self, record: Record, node: Node) -> Node:
+    def _take_options(self, compound: Compound, node: Node) -> Node:
         """Returns the members."""
-        record.is_union = "union" in (node.entries or ())
-        record.packed = _is_set(node, "packed")
-        record.aligned = self._aligned(node)
-        return node.get(record.keyword) or Node(node.location, is_broken=True)
+        compound.is_union = "union" in (node.mapping or ())
+        compound.packed = _is_set(node, "packed")
+        compound.aligned = self._aligned(node)
+        return node.get(compound.keyword) or Node(node.location, is_broken=True)
 
     def _aligned(self, node: Node) -> int | None:
         given = node.get("aligned")
@@ -184,32 +186,32 @@ class _Reader:
             self._faults.add(given.location, "'aligned' must be a power of two")
         return alignment
 
-    def _define(self, record: Record) -> None:
-        if record in self._unread:
-            self._fill(record, self._unread.pop(record), record.name)
-            self._schema.definitions.append(record)
+    def _define(self, compound: Compound) -> None:
+        if compound in self._unread:
+            self._fill(compound, self._unread.pop(compound), compound.name)
+            self._schema.definitions.append(compound)
 
-    def _fill(self, record: Record, members: Node, path: str) -> None:
-        self._open.append(record)
+    def _fill(self, compound: Compound, members: Node, path: str) -> None:
+        self._open.append(compound)
         self._paths.append(path)
         if members.is_broken:
-            place = record.location
-            record.fields = [Field(name="_", location=place, type=UNKNOWN, spelling="")]
+            place = compound.location
+            compound.fields = [Field(name="_", location=place, type=UNKNOWN, spelling="")]
         else:
-            record.fields = [self._field(*entry) for entry in members.pairs()]
-        names = {member.name for member in record.members()}
-        for member in record.fields:
+            compound.fields = [self._field(*pair) for pair in members.pairs()]
+        names = {member.name for member in compound.members()}
+        for member in compound.fields:
             # In C++ a member hides a type of the same name, but not its tag.
             leaf = member.leaf
             if member.spelling in names and leaf in self._schema.definitions:
-                keyword = leaf.keyword if isinstance(leaf, Record) else "enum"
+                keyword = leaf.keyword if isinstance(leaf, Compound) else "enum"
                 member.spelling = f"{keyword} {member.spelling}"
         self._open.pop()
         self._paths.pop()
 
     def _field(self, name: str, place: Location, node: Node) -> Field:
         member = Field(**self._common(name, place, node), type=UNKNOWN, spelling="")
-        if name in _RECORD_KEYS and node.text and not node.is_broken and not self._is_type(node):
+        if name in _COMPOUND_KEYS and node.text and not node.is_broken and not self._is_type(node):
             message = f"'{name}' is read as a member here, and '{shorten(node.text)}' is no type"
             advice = f"for a struct's own '{name}', put its members under the key 'struct'"
             self._faults.add(node.location, message, advice)
@@ -220,7 +222,7 @@ class _Reader:
                 advice = "put it beside the 'struct' key of the type that holds this member"
                 self._faults.add(packed.location, "only a struct or union can be packed", advice)
         elif not node.is_broken and (node.get("struct") or node.get("union")):
-            member.type = inner = Record(name="", location=place, spelling="")
+            member.type = inner = Compound(name="", location=place, spelling="")
             path = self._owner() + ("" if _is_set(node, "anonymous") else f".{name}")
             self._fill(inner, self._take_options(inner, node), path)
         if leaf_of(member.type) is UNKNOWN or node.is_scalar:
@@ -304,10 +306,12 @@ class _Reader:
                 advice = "a header's types need that header under 'include'"
                 self._faults.add_misspelt(place, message, name, known, advice)
             return UNKNOWN
-        if not isinstance(type_, Record):
+        if not isinstance(type_, Compound):
             return type_
         if type_ in self._open:
-            cycle = [record.name for record in self._open[self._open.index(type_) :] if record.name]
+            cycle = [
+                compound.name for compound in self._open[self._open.index(type_) :] if compound.name
+            ]
             message = f"'{type_.name}' contains itself: {' -> '.join([*cycle, type_.name])}"
             advice = f"list it under 'objects', and refer to it as {type_.name}_handle"
             if type_ in self._schema.objects:

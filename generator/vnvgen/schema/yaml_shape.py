@@ -31,7 +31,7 @@ def check_shape(tree: Node, faults: Faults) -> None:
         node, name = tree, "the file"
         for step in error.absolute_path:
             if isinstance(step, str):
-                node, name = (node.entries or {})[step], f"'{shorten(step)}'"
+                node, name = (node.mapping or {})[step], f"'{shorten(step)}'"
             else:
                 node, name = (node.items or [])[step], f"an item of {name}"
         if error.validator == "additionalProperties":
@@ -45,8 +45,8 @@ def check_shape(tree: Node, faults: Faults) -> None:
             faults.add(node.location, f"{name} {_complaint(node, error)}", _advice(node, error))
         node.is_broken = True
     for node, key in unknown:
-        (node.entries or {}).pop(key, None)
-        node.is_broken = node.is_broken or not node.entries
+        (node.mapping or {}).pop(key, None)
+        node.is_broken = node.is_broken or not node.mapping
 
 
 def _validator(schema: Any) -> Any:
@@ -71,8 +71,8 @@ def _plain(node: Node, shared: dict[Node, object]) -> object:
     """The value as YAML 1.2, and so an editor, reads it. An alias gives its anchor's."""
     if node in shared:
         return shared[node]
-    if node.entries is not None:
-        return shared.setdefault(node, {k: _plain(v, shared) for k, v in node.entries.items()})
+    if node.mapping is not None:
+        return shared.setdefault(node, {k: _plain(v, shared) for k, v in node.mapping.items()})
     if node.items is not None:
         return shared.setdefault(node, [_plain(item, shared) for item in node.items])
     if node.is_null:
@@ -88,7 +88,7 @@ def _report_keys(node: Node, schema: Any, faults: Faults) -> list[str]:
     patterns = schema.get("patternProperties", ())
     keys = [
         key
-        for key in node.entries or ()
+        for key in node.mapping or ()
         if key not in schema.get("properties", ())
         and not any(re.search(pattern, key) for pattern in patterns)
     ]
@@ -108,7 +108,7 @@ def _advice(node: Node, error: Any) -> str:
     """For the two usual ways to miswrite a mapping."""
     if error.validator != "type" or "object" not in error.validator_value:
         return ""
-    if node.items and all(item.entries for item in node.items):
+    if node.items and all(item.mapping for item in node.items):
         return "remove the dashes, which make a list"
     return "put a space after each ':'" if node.is_plain and ":" in node.text else ""
 

@@ -37,13 +37,13 @@ class Node:
     text: str = ""
     is_plain: bool = False  # a scalar without quotes
     items: list[Node] | None = None
-    entries: dict[str, Node] | None = None
+    mapping: dict[str, Node] | None = None
     keys: dict[str, Location] = field(default_factory=dict)
     is_broken: bool = False  # has been reported; leave it alone
 
     @property
     def is_scalar(self) -> bool:
-        return self.items is None and self.entries is None
+        return self.items is None and self.mapping is None
 
     @property
     def is_null(self) -> bool:
@@ -54,11 +54,11 @@ class Node:
         return _BOOLEANS.get(self.text) if self.is_plain else None
 
     def get(self, key: str) -> Node | None:
-        value = self.entries.get(key) if self.entries else None
+        value = self.mapping.get(key) if self.mapping else None
         return None if value is None or value.is_broken else value
 
     def pairs(self) -> Iterator[tuple[str, Location, Node]]:
-        return ((key, self.keys[key], value) for key, value in (self.entries or {}).items())
+        return ((key, self.keys[key], value) for key, value in (self.mapping or {}).items())
 
     def each(self) -> list[Node]:
         """The items of a list, or a lone value."""
@@ -67,7 +67,7 @@ class Node:
 
     def walk(self) -> Iterator[Node]:
         yield self
-        for child in self.items or (self.entries or {}).values():
+        for child in self.items or (self.mapping or {}).values():
             yield from child.walk()
 
 
@@ -144,27 +144,27 @@ def _explain(error: yaml.YAMLError, file: str, text: str) -> Diagnostic:
         what = f"the control character U+{ord(odd[0]):04X}" if odd else "this text"
         place = Location(file, len(before), len(before[-1]) + 1)
         return Diagnostic(f"YAML cannot hold {what}", place, "save the file as UTF-8 text")
-    mark = error.problem_mark
+    position = error.problem_mark
     lines = text.split("\n")
-    line = "".join(lines[mark.line : mark.line + 1])
+    line = "".join(lines[position.line : position.line + 1])
     advice = ""
-    if line[mark.column : mark.column + 1] == "\t":
+    if line[position.column : position.column + 1] == "\t":
         return Diagnostic(
             "a tab in the indentation",
-            Location(file, mark.line + 1, mark.column + 1),
+            Location(file, position.line + 1, position.column + 1),
             "YAML indents with spaces only",
         )
     for array in re.finditer(r"\b\w+(\[[^][]*\])+", line):
-        if array.start() < mark.column <= array.end():
+        if array.start() < position.column <= array.end():
             advice = f"inside {{ }}, a type with brackets needs quotes: '{array[0]}'"
     if "mapping values are not allowed" in str(error.problem):
         advice = "check the indentation, and put quotes round text that holds ': '"
     if line.startswith("```"):
         advice = "remove the Markdown fence"
-    if "\u00a0" in "".join(lines[max(mark.line - 1, 0) : mark.line + 1]):
+    if "\u00a0" in "".join(lines[max(position.line - 1, 0) : position.line + 1]):
         advice = "this line or the one before holds a no-break space (U+00A0); use a plain one"
     message = " ".join(part for part in (error.problem, error.context) if part)
-    return Diagnostic(message, Location(file, mark.line + 1, mark.column + 1), advice)
+    return Diagnostic(message, Location(file, position.line + 1, position.column + 1), advice)
 
 
 class _Builder:
@@ -183,7 +183,7 @@ class _Builder:
             if isinstance(event, yaml.DocumentStartEvent)
         ]
         first, *others = [node for node in documents if not node.is_null] or [
-            Node(Location(self._file, 1, 1), entries={})
+            Node(Location(self._file, 1, 1), mapping={})
         ]
         for other in others:
             advice = "a schema is one document; remove the '---' before this line"
@@ -191,9 +191,9 @@ class _Builder:
         return first
 
     def _place(self, event: yaml.Event) -> Location:
-        mark = event.start_mark
-        assert mark is not None
-        return Location(self._file, mark.line + 1, mark.column + 1)
+        position = event.start_mark
+        assert position is not None
+        return Location(self._file, position.line + 1, position.column + 1)
 
     def _count(self, place: Location, values: int, depth: int) -> None:
         self._values += values
@@ -246,7 +246,7 @@ class _Builder:
             yield self._node(event, depth + 1)
 
     def _fill_mapping(self, node: Node, children: Iterator[Node]) -> None:
-        node.entries = {}
+        node.mapping = {}
         own: dict[str, Location] = {}
         for key, value in zip(children, children, strict=True):
             if not key.is_scalar:
@@ -255,15 +255,15 @@ class _Builder:
                 first = (own[key.text], "first given here")
                 self._faults.add(key.location, f"repeated key '{shorten(key.text)}'", "", first)
             elif key.is_plain and key.text == "<<":
-                self._merge(node, node.entries, value)
+                self._merge(node, node.mapping, value)
             else:
                 own[key.text] = node.keys[key.text] = key.location
-                node.entries[key.text] = value
+                node.mapping[key.text] = value
 
-    def _merge(self, node: Node, entries: dict[str, Node], value: Node) -> None:
+    def _merge(self, node: Node, mapping: dict[str, Node], value: Node) -> None:
         for source in value.each():
-            if source.entries is None:
+            if source.mapping is None:
                 self._faults.add(source.location, "'<<' merges mappings only")
             for key, place, item in source.pairs():
-                entries.setdefault(key, item)
+                mapping.setdefault(key, item)
                 node.keys.setdefault(key, place)

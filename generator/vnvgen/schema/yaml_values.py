@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from .faults import Faults, listing, shorten
-from .model import Array, Enum, Field, Handle, Record, Scalar, Type, fits_float, integer_range
+from .model import Array, Compound, Enum, Field, Handle, Scalar, Type, fits_float, integer_range
 from .yaml_tree import Node, has_leading_zero, number
 
 
@@ -15,7 +15,7 @@ class Values:
     def __init__(self, constants: Mapping[str, int | float], faults: Faults) -> None:
         self.constants = dict(constants)
         self._faults = faults
-        self._members: dict[Record, dict[str, Field]] = {}
+        self._members: dict[Compound, dict[str, Field]] = {}
 
     def whole(self, node: Node, low: int, high: int, what: str) -> int | None:
         value = self._number(node)
@@ -56,8 +56,8 @@ class Values:
             if is_text and node.is_scalar and not node.is_null:
                 return self._string(node, type_)
             return self._array(node, type_)
-        if isinstance(type_, Record):
-            return self._record(node, type_)
+        if isinstance(type_, Compound):
+            return self._compound(node, type_)
         if isinstance(type_, Enum):
             return self._enumerator(node, type_)
         if isinstance(type_, Handle):
@@ -133,23 +133,23 @@ class Values:
         parts = [self.initialiser(item, array.element) for item in node.items or ()]
         return "{" + ", ".join(parts) + "}" if parts else _zero(array)
 
-    def _record(self, node: Node, record: Record) -> str:
-        if node.entries is None:
+    def _compound(self, node: Node, compound: Compound) -> str:
+        if node.mapping is None:
             self._faults.add(node.location, "this default must be a mapping of member names")
-        if record not in self._members:
-            self._members[record] = {member.name: member for member in record.members()}
-        members = self._members[record]
+        if compound not in self._members:
+            self._members[compound] = {member.name: member for member in compound.members()}
+        members = self._members[compound]
         given: dict[Field, str] = {}
         for name, place, value in node.pairs():
             if member := members.get(name):
                 given[member] = self.initialiser(value, member.type, member.bits)
             else:
                 self._faults.add_misspelt(place, f"no member '{shorten(name)}'", name, members)
-        if rivals := record.rivals(given):
+        if rivals := compound.rivals(given):
             message = f"'{rivals[0].name}' and '{rivals[1].name}' share the bytes of a union"
             self._faults.add(node.location, message, "give a value for only one")
         parts = [f".{member.name} = {text}" for member, text in given.items()]
-        return "{" + ", ".join(parts) + "}" if parts else _zero(record)
+        return "{" + ", ".join(parts) + "}" if parts else _zero(compound)
 
 
 def _escape(byte: int) -> str:
@@ -162,6 +162,6 @@ def _zero(type_: Type) -> str:
     """With every brace that -Wmissing-braces asks for."""
     if isinstance(type_, Array):
         return "{" + _zero(type_.element) + "}"
-    if isinstance(type_, Record) and (first := next(type_.members(), None)):
+    if isinstance(type_, Compound) and (first := next(type_.members(), None)):
         return f"{{.{first.name} = {_zero(first.type)}}}"
     return "0"
