@@ -8,7 +8,7 @@ from collections import Counter
 
 import pytest
 from support import VNVGEN, call
-from vnvgen.image import document, tables
+from vnvgen.image import document, terminal
 from vnvgen.image.compare import compare
 from vnvgen.image.findings import Unreadable
 from vnvgen.image.heap import Heap
@@ -214,9 +214,9 @@ def exercise(device, target):
         return "unreadable"
     found = heap.findings + check_links(heap)
     shown = document.summary(heap) | document.contents(heap)
-    lines = [*tables.summary_lines(shown), *tables.content_lines(shown, heap.catalogue)]
+    lines = [*terminal.summary_lines(shown), *terminal.content_lines(shown, heap.catalogue)]
     assert all(line.isprintable() for line in [*lines, *map(str, found)])
-    text = document.to_json(shown | document.listed(found))
+    text = document.to_json(shown | document.findings_section(found))
     assert text.isascii() and text.replace("\n", "").isprintable()
     values = json.loads(text, parse_constant=pytest.fail)
     if heap.catalogue.is_described:

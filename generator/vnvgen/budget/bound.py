@@ -13,7 +13,7 @@ from ..image.catalogue import Type
 from ..image.store import ANCHOR_SIZE
 from ..sizes import CHECKPOINT_OVERHEAD, MIN_DIRTY_LIMIT, RANGE_OVERHEAD, map_levels
 from .device import Device
-from .entries import QUEUE_HEADER, Ranges, guard_size, ranges_of
+from .dirty_ranges import QUEUE_HEADER, DirtyRanges, guard_size, ranges_of
 
 _RECORD = 41
 _JOURNAL_WORDS = 7
@@ -25,13 +25,13 @@ _CHUNKS_IN_STEP = 8
 _MAP_NODE = 16
 _MAP_AT = 80
 
-_FREE = Device(size=0, power_mw=0, write_us=0, read_us=0)
-BYTES_WRITTEN = replace(_FREE, write_us=1)
-BYTES_READ = replace(_FREE, read_us=1)
-TRANSFERS = replace(_FREE, write_setup_us=1, read_setup_us=1)
+_NO_COST = Device(size=0, power_mw=0, write_us=0, read_us=0)
+BYTES_WRITTEN = replace(_NO_COST, write_us=1)
+BYTES_READ = replace(_NO_COST, read_us=1)
+TRANSFERS = replace(_NO_COST, write_setup_us=1, read_setup_us=1)
 
 
-class Parts(NamedTuple):
+class PersistCost(NamedTuple):
     wake: float
     deferral: float
     checkpoint: float
@@ -68,7 +68,7 @@ def deferral(prices: Device, depth: int) -> float:
 
 
 @dataclass(frozen=True)
-class Heap:
+class HeapConfig:
     """A heap's configuration, but for its dirty limit. A context size selects resume mode."""
 
     types: Sequence[Type]
@@ -101,7 +101,7 @@ class Heap:
         needs = guard_size(type_) + RANGE_OVERHEAD + pin
         return needs + CHECKPOINT_OVERHEAD + self._own_pins
 
-    def worst_case(self, dirty_limit: int, prices: Device) -> Parts:
+    def worst_case(self, dirty_limit: int, prices: Device) -> PersistCost:
         limit = min(dirty_limit, self.saturating_limit or dirty_limit)
         log = self._log(limit - CHECKPOINT_OVERHEAD - self._own_pins, prices)
         if self.context_size:
@@ -109,7 +109,7 @@ class Heap:
         # The record and its mark, the byte that retires the last one, and one that may be owed.
         record = _write(prices, _RECORD - 1) + 3 * _write(prices, 1) + 3 * prices.sync_us
         buffers, rest = divmod(self.context_size, _CONTEXT_BUFFER)
-        return Parts(
+        return PersistCost(
             prices.wake_us,
             deferral(prices, len(self._map)),
             log + record + prices.fixed_us,
@@ -128,7 +128,7 @@ class Heap:
     def _own_pins(self) -> int:
         return _OWN_PINS * (RANGE_OVERHEAD + _PIN) if self.context_size else 0
 
-    def _few_entries(self) -> Iterator[int]:
+    def _counted_entries(self) -> Iterator[int]:
         """The sizes of the entries of which there are only so many."""
         yield from [4] * _JOURNAL_WORDS
         yield from (QUEUE_HEADER for type_ in self.types if type_.category == "queue")
@@ -141,24 +141,24 @@ class Heap:
             return _entry(prices, size) - bulk * (RANGE_OVERHEAD + size)
 
         kinds = [ranges_of(type_, self.cache_size) for type_ in self.types]
-        sizes = {size for kind in kinds for size in _dearest_sizes(kind, prices.word_size)}
+        sizes = {size for kind in kinds for size in _costliest_sizes(kind, prices.word_size)}
         if self.context_size:
             sizes.add(_PIN)
-        few = list(self._few_entries())
+        counted = list(self._counted_entries())
 
         # The entries are limited by the bytes that they may take...
         rate = max((excess(size) / (RANGE_OVERHEAD + size) for size in sizes), default=0)
         most = rate * logged
-        most += sum(max(excess(size) - rate * (RANGE_OVERHEAD + size), 0) for size in few)
+        most += sum(max(excess(size) - rate * (RANGE_OVERHEAD + size), 0) for size in counted)
         # ...and by the lines that the cache can hold: two ranges each, and perhaps a pin.
         if self.cache_size is not None and kinds:
             lines = self.cache_size // min(kind.line for kind in kinds)
             lines += sum(type_.category == "array" for type_ in self.types)
             in_lines = lines * (3 if self.context_size else 2) * max(map(excess, sizes))
-            most = min(most, in_lines + sum(map(excess, few)))
+            most = min(most, in_lines + sum(map(excess, counted)))
         return bulk * logged + most
 
 
-def _dearest_sizes(kind: Ranges, word_size: int) -> range:
+def _costliest_sizes(kind: DirtyRanges, word_size: int) -> range:
     """The rounding to words repeats after these, and larger ranges spread it over more bytes."""
     return range(kind.least, kind.least + kind.step * word_size, kind.step)

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..diagnostics import Diagnostic, UserError
 from ..image.store import MIN_SIZE
-from ..schema.faults import Faults, nearest, shorten
+from ..schema.faults import Faults, did_you_mean, shorten
 from ..schema.yaml_tree import number, read_tree
 from ..sizes import MOST_BYTES
 
@@ -96,7 +96,7 @@ def _read_profile(path: Path) -> Device:
         value = number(node.text) if node.is_plain else None
         least, most = _WHOLE.get(key, (0, _MOST))
         if key not in keys:
-            advice = nearest(key, keys, f"the keys are {', '.join(keys)}")
+            advice = did_you_mean(key, keys, f"the keys are {', '.join(keys)}")
             faults.add(place, f"a device has no '{shorten(key)}'", advice)
         elif value is None or not value.is_finite() or not least <= value <= most:
             faults.add(node.location, f"'{key}' must be a number from {least} to {most}")

@@ -9,7 +9,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, Context
 
-from ..budget.bound import BYTES_READ, BYTES_WRITTEN, TRANSFERS, Heap
+from ..budget.bound import BYTES_READ, BYTES_WRITTEN, TRANSFERS, HeapConfig
 from ..budget.device import Device, find_device
 from ..diagnostics import Diagnostic, UserError, report
 from ..image.store import MIN_SIZE
@@ -109,19 +109,19 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _configure(args: argparse.Namespace, device: Device) -> Heap:
+def _configure(args: argparse.Namespace, device: Device) -> HeapConfig:
     size = device.size if args.size is None else args.size
     if size < MIN_SIZE:
         raise UserError(Diagnostic(f"--size must be at least {MIN_SIZE}"))
     if args.cache_size is not None and args.cache_size < MIN_CACHE_SIZE:
         raise UserError(Diagnostic(f"--cache-size must be at least {MIN_CACHE_SIZE}"))
     types = lay_out(args.schema, args.flags, args.cc).catalogue.types
-    heap = Heap(types, size, args.cache_size, args.context_size or 0)
+    heap = HeapConfig(types, size, args.cache_size, args.context_size or 0)
     _check_limit(heap, heap.least_limit)
     return heap
 
 
-def _check_limit(heap: Heap, limit: int) -> None:
+def _check_limit(heap: HeapConfig, limit: int) -> None:
     if limit < heap.least_limit:
         raise UserError(Diagnostic(f"the dirty limit must be at least {heap.least_limit} bytes"))
     if min(limit, heap.saturating_limit or limit) > heap.most_limit:
@@ -129,11 +129,11 @@ def _check_limit(heap: Heap, limit: int) -> None:
         raise UserError(Diagnostic(message, help="lower the dirty limit or the context size"))
 
 
-def _microjoules(heap: Heap, limit: int, device: Device) -> float:
+def _microjoules(heap: HeapConfig, limit: int, device: Device) -> float:
     return sum(heap.worst_case(limit, device)) * device.power_mw / 1000
 
 
-def _whole(value: float) -> int:
+def _round_up(value: float) -> int:
     """Up, but not because of an error in the last place."""
     return math.ceil(value - 1e-6)
 
@@ -143,12 +143,12 @@ def _figure(value: float) -> str:
     return f"{Context(4, ROUND_CEILING).create_decimal_from_float(value):f}"
 
 
-def _table(heap: Heap, limit: int, device: Device) -> Iterator[str]:
+def _table(heap: HeapConfig, limit: int, device: Device) -> Iterator[str]:
     def row(*figures: object) -> str:
         return "{:<11}{:>14}{:>12}{:>11}{:>11}".format(*figures)
 
     columns = [
-        [_whole(part) for part in heap.worst_case(limit, prices)]
+        [_round_up(part) for part in heap.worst_case(limit, prices)]
         for prices in (BYTES_WRITTEN, BYTES_READ, TRANSFERS, device)
     ]
     yield row("", "bytes written", "bytes read", "transfers", "time (us)")
@@ -159,7 +159,9 @@ def _table(heap: Heap, limit: int, device: Device) -> Iterator[str]:
     yield row("total", *map(sum, columns))
 
 
-def _guards_that_never_fit(args: argparse.Namespace, heap: Heap, limit: int) -> list[Diagnostic]:
+def _guards_that_never_fit(
+    args: argparse.Namespace, heap: HeapConfig, limit: int
+) -> list[Diagnostic]:
     too_large = [type_ for type_ in heap.types if heap.limit_for_guard(type_) > limit]
     declarations = load_schema(args.schema, args.flags, args.cc).type_list() if too_large else []
     return [

@@ -11,10 +11,10 @@ from ..image.catalogue import Catalogue
 from ..image.compare import compare
 from ..image.findings import Unreadable
 from ..image.heap import read_schema
-from ..image.source import check_is_text, is_labelled, open_dump
+from ..image.input_files import check_is_text, is_labelled, open_dump
 from ..image.store import Store
-from ..image.tables import columns
 from ..image.target import lay_out
+from ..image.terminal import columns
 from .arguments import add_compiler_argument
 
 EXAMPLES = """\

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ..diagnostics import Diagnostic, UserError
+from ..image.input_files import check_is_text
 from ..image.label import MIN_SIZE
-from ..image.plan import BadValues, Plan, noted
-from ..image.source import check_is_text
+from ..image.plan import BadValues, Plan, inspected_figure
 from ..image.store import LARGEST_UNLIMITED
 from ..image.target import Target, lay_out
 from ..image.values import explain, read_values
@@ -93,7 +93,7 @@ def _save(output: Path, pieces: dict[int, bytes], size: int) -> None:
 
 
 def _limits(args: argparse.Namespace, values: Any) -> Limits:
-    size = noted(values, "size") if args.size is None else args.size
+    size = inspected_figure(values, "size") if args.size is None else args.size
     if size is None:
         raise UserError(Diagnostic("the device's size is not known", help="give it with --size"))
     if not MIN_SIZE <= size <= MOST_BYTES:
@@ -101,7 +101,7 @@ def _limits(args: argparse.Namespace, values: Any) -> Limits:
     dirty_limit = args.dirty_limit or 0
     if dirty_limit and dirty_limit < MIN_DIRTY_LIMIT:
         raise UserError(Diagnostic(f"the dirty limit must be at least {MIN_DIRTY_LIMIT} bytes"))
-    capacity = noted(values, "log_capacity") or 0
+    capacity = inspected_figure(values, "log_capacity") or 0
     if args.dirty_limit is None and args.context_size is None and 0 < capacity < size // 2:
         dirty_limit = max(capacity + CHECKPOINT_OVERHEAD, MIN_DIRTY_LIMIT)
     return Limits(size, dirty_limit, args.context_size or 0)

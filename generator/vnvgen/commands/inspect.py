@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..diagnostics import Diagnostic, Location, report
-from ..image import document, tables
+from ..image import document, terminal
 from ..image.findings import Finding, Unreadable
 from ..image.heap import Heap
+from ..image.input_files import open_dump
 from ..image.links import check_links
-from ..image.source import open_dump
 
 EXAMPLES = """\
 examples:
@@ -48,15 +48,17 @@ def run(args: argparse.Namespace) -> int:
             shown = document.summary(heap) | ({} if args.check else document.contents(heap))
     except Unreadable as error:
         if args.json:
-            print(document.to_json(document.listed([error.finding])))
+            print(document.to_json(document.findings_section([error.finding])))
         raise error.for_user(args.image) from None
 
     if args.json:
-        print(document.to_json(shown | document.listed(findings)))
+        print(document.to_json(shown | document.findings_section(findings)))
     else:
-        print("\n".join(tables.summary_lines(shown)))
+        print("\n".join(terminal.summary_lines(shown)))
         rest = (
-            _verdict(heap, findings) if args.check else tables.content_lines(shown, heap.catalogue)
+            _verdict(heap, findings)
+            if args.check
+            else terminal.content_lines(shown, heap.catalogue)
         )
         print("".join(f"{line}\n" for line in rest), end="", flush=True)
     report(_diagnostics(findings, Location(str(args.image))))

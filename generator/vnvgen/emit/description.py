@@ -121,14 +121,14 @@ class Description:
             yield f"/* {place} */ {text.characters(name)}0"
 
     def _add_children(self) -> None:
-        runs: dict[Hashable, tuple[int, int]] = {}
+        child_lists: dict[Hashable, tuple[int, int]] = {}
         while self._waiting:
             parent, key, children = self._waiting.popleft()
-            if key not in runs:
+            if key not in child_lists:
                 first = len(self.nodes)
                 self.nodes += children()
-                runs[key] = first, len(self.nodes) - first
-            parent.child, parent.count = runs[key]
+                child_lists[key] = first, len(self.nodes) - first
+            parent.child, parent.count = child_lists[key]
 
     def _place_names(self) -> dict[str, int]:
         offsets: dict[str, int] = {}

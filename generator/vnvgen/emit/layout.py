@@ -52,7 +52,7 @@ def _ranges(
 ) -> Iterator[tuple[Field, tuple[str, str]]]:
     waiting: list[Field] = []
 
-    def settle(until: str) -> Iterator[tuple[Field, tuple[str, str]]]:
+    def assign_waiting(until: str) -> Iterator[tuple[Field, tuple[str, str]]]:
         for member in waiting:
             if member.anonymous:
                 yield from _ranges(member.anonymous, owner, start, until)
@@ -64,6 +64,6 @@ def _ranges(
         if member.bits is not None or member.anonymous:
             waiting.append(member)
         elif not compound.is_union:
-            yield from settle(offset(owner, member))
+            yield from assign_waiting(offset(owner, member))
             start = f"VNV_END_({owner}, {member.name})"
-    yield from settle(end)
+    yield from assign_waiting(end)

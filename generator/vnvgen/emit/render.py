@@ -8,8 +8,8 @@ from pathlib import Path
 import jinja2
 
 from .. import __version__, resources
+from ..schema.header_parser import quotable
 from ..schema.model import Compound, Schema, written_lengths
-from ..schema.source import quotable
 from . import accessors, defaults, layout, text
 from .description import Description, salt
 

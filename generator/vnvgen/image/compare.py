@@ -7,13 +7,13 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 from .catalogue import Catalogue, Type
-from .description import COMPOUNDS, Kind, Node, Run
+from .description import COMPOUNDS, ChildList, Kind, Node
 
 Outcome = Literal["kept", "added", "renamed", "converted", "lost"]
 
 _MOST_ROWS = 20_000  # after which a struct that has been listed is only referred to
 _MOST_REMARKS = 20  # in one row
-_BY_GRAVITY: tuple[Outcome, ...] = ("lost", "converted", "added", "renamed", "kept")
+_WORST_FIRST: tuple[Outcome, ...] = ("lost", "converted", "added", "renamed", "kept")
 
 
 class Change(NamedTuple):
@@ -39,12 +39,12 @@ def _names(node: Node) -> tuple[str, ...]:
 def _match(old: Sequence[Node], new: Sequence[Node]) -> dict[Node, Node]:
     """For each new node, the old one that it takes."""
     by_name = {_names(node)[0]: node for node in reversed(old)}
-    taken = ((node, [by_name[name] for name in _names(node) if name in by_name]) for node in new)
-    return {node: found[0] for node, found in taken if found}
+    matches = ((node, [by_name[name] for name in _names(node) if name in by_name]) for node in new)
+    return {node: found[0] for node, found in matches if found}
 
 
 @cache
-def _match_runs(old: Run, new: Run) -> dict[Node, Node]:
+def _match_children(old: ChildList, new: ChildList) -> dict[Node, Node]:
     return _match(old.nodes, new.nodes)
 
 
@@ -54,14 +54,14 @@ def _first_few(remarks: Iterable[str]) -> list[str]:
     return [*found[:_MOST_REMARKS], f"and {more} more"] if more > 0 else found
 
 
-def _family(node: Node) -> Kind:
+def _kind_ignoring_sign(node: Node) -> Kind:
     return Kind.UNSIGNED if node.kind == Kind.SIGNED else node.kind
 
 
-class _Enum(NamedTuple):
+class _EnumField(NamedTuple):
     """All that matters of an enum's field, so that fields of one type are compared once."""
 
-    run: Run
+    child_list: ChildList
     width: int
     limits: tuple[int, int]
 
@@ -69,8 +69,8 @@ class _Enum(NamedTuple):
         return self.width >= 64 or self.limits[0] <= value <= self.limits[1]
 
 
-def _enum(field: Node) -> _Enum:
-    return _Enum(field.run, field.width, field.limits)
+def _enum_field(field: Node) -> _EnumField:
+    return _EnumField(field.child_list, field.width, field.limits)
 
 
 def _first_member(node: Node) -> Node:
@@ -93,7 +93,7 @@ def _spell(node: Node, catalogue: Catalogue) -> str:
         return f"{catalogue.types[node.target].name}_handle{lengths}"
     if node.kind == Kind.FLOAT:
         return {4: "float", 8: "double"}.get(node.size, "long double") + lengths
-    if _family(node) != Kind.UNSIGNED:
+    if _kind_ignoring_sign(node) != Kind.UNSIGNED:
         name = node.kind.name.lower()
     elif node.bits:
         name = "signed" if node.is_signed else "unsigned"
@@ -106,15 +106,18 @@ class _Comparison:
     def __init__(self, old: Catalogue, new: Catalogue) -> None:
         self._old, self._new = old, new
         old_types = {_node(type_): type_ for type_ in old.types}
-        taken = _match(list(old_types), [_node(type_) for type_ in new.types])
+        matches = _match(list(old_types), [_node(type_) for type_ in new.types])
         self._types = {
             type_: old_types[source]
             for type_ in new.types
-            if (source := taken.get(_node(type_))) and old_types[source].category == type_.category
+            if (source := matches.get(_node(type_)))
+            and old_types[source].category == type_.category
         }
         self._rows = 0
-        self._listed: dict[tuple[Run, Run], tuple[str, Outcome]] = {}  # where, and the gravest fate
-        self._unchanged: dict[tuple[Run, Run, int], bool] = {}
+        self._listed: dict[
+            tuple[ChildList, ChildList], tuple[str, Outcome]
+        ] = {}  # where, and the gravest fate
+        self._unchanged: dict[tuple[ChildList, ChildList, int], bool] = {}
 
     def changes(self) -> Iterator[Change]:
         for type_ in self._new.types:
@@ -131,7 +134,7 @@ class _Comparison:
     def _roots(self) -> Iterator[Change]:
         """Those of arrays and queues follow their types."""
         stored = {root.name: root for root in self._old.roots}
-        untaken = {name for name, root in stored.items() if root.type.category == "object"}
+        unmatched = {name for name, root in stored.items() if root.type.category == "object"}
         for root in self._new.roots:
             if root.type.category != "object":
                 continue
@@ -139,7 +142,7 @@ class _Comparison:
             if not source or source.type.category != "object":
                 yield Change("added", root.name, f"a new root, of type {root.type.name}")
                 continue
-            untaken.discard(source.name)
+            unmatched.discard(source.name)
             if self._types.get(root.type) is not source.type:
                 detail = f"the root's type changes: {source.type.name} -> {root.type.name}"
                 yield Change("lost", source.name, detail)
@@ -147,7 +150,7 @@ class _Comparison:
                 yield Change("renamed", root.name, f"a root, was {source.name}")
             else:
                 yield Change("kept", root.name, f"a root, of type {root.type.name}")
-        for name in sorted(untaken):
+        for name in sorted(unmatched):
             yield Change("lost", name, "this root is removed")
 
     def _field(self, old: Node, new: Node, path: str) -> Iterator[Change]:
@@ -165,7 +168,11 @@ class _Comparison:
 
         if losses:
             yield Change("lost", path, f"{spelling}{renamed}: {'; '.join(dict.fromkeys(losses))}")
-        elif conversion or (before != after and new.kind != Kind.HANDLE) or _grows(before, after):
+        elif (
+            conversion
+            or (before != after and new.kind != Kind.HANDLE)
+            or _lengths_differ(before, after)
+        ):
             yield Change("converted", path, f"{spelling}{renamed}{conversion}")
         else:
             yield Change("renamed" if renamed else "kept", path, spelling + renamed)
@@ -173,36 +180,36 @@ class _Comparison:
             yield from self._struct(old, new, path)
 
     def _struct(self, old: Node, new: Node, path: str) -> Iterator[Change]:
-        listed = self._listed.get((old.run, new.run))
+        listed = self._listed.get((old.child_list, new.child_list))
         if listed and self._rows > _MOST_ROWS:
             yield Change(listed[1], f"{path}.*", f"as in {listed[0]}")
             return
         self._rows += max(len(old.children), len(new.children))
         changes = list(self._members(old, new, path))
         outcome: Outcome = min(
-            (each.outcome for each in changes), key=_BY_GRAVITY.index, default="kept"
+            (each.outcome for each in changes), key=_WORST_FIRST.index, default="kept"
         )
-        self._listed.setdefault((old.run, new.run), (path, outcome))
+        self._listed.setdefault((old.child_list, new.child_list), (path, outcome))
         yield from changes
 
     def _members(self, old: Node, new: Node, path: str) -> Iterator[Change]:
-        taken = _match_runs(old.run, new.run)
+        matches = _match_children(old.child_list, new.child_list)
         for member in new.children:
             inner = f"{path}.{_names(member)[0]}"
-            if member in taken:
-                yield from self._field(taken[member], member, inner)
+            if member in matches:
+                yield from self._field(matches[member], member, inner)
             else:
                 yield Change("added", inner, _spell(member, self._new))
-        survivors = set(taken.values())
+        survivors = set(matches.values())
         for member in old.children:
             if member not in survivors:
                 detail = f"{_spell(member, self._old)}: removed"
                 yield Change("lost", f"{path}.{_names(member)[0]}", detail)
 
     def _losses(self, old: Node, new: Node) -> Iterator[str]:
-        if _family(old) != _family(new):
+        if _kind_ignoring_sign(old) != _kind_ignoring_sign(new):
             yield "it is of another kind, and gets its default"
-        elif _family(new) == Kind.UNSIGNED:
+        elif _kind_ignoring_sign(new) == Kind.UNSIGNED:
             if max(old.width, new.width) > 64:
                 if (old.kind, old.width) != (new.kind, new.width):
                     yield "integers of more than 64 bits are not converted"
@@ -213,7 +220,7 @@ class _Comparison:
         elif new.kind == Kind.FLOAT and old.size != new.size and (old.size, new.size) != (4, 8):
             yield "values are rounded" if (old.size, new.size) == (8, 4) else "it gets its default"
         elif new.kind == Kind.ENUM:
-            yield from _lost_enumerators(_enum(old), _enum(new))
+            yield from _lost_enumerators(_enum_field(old), _enum_field(new))
         elif new.kind == Kind.HANDLE and not self._has_same_target(old, new):
             yield "it refers to another type, and becomes NULL"
         elif new.kind == Kind.UNION and not self._is_unchanged(old, new):
@@ -221,7 +228,9 @@ class _Comparison:
 
     def _conversion(self, old: Node, new: Node) -> str:
         """What changes, without loss, that the type's spelling does not show."""
-        notes = [*_moved_enumerators(old.run, new.run)] if new.kind == Kind.ENUM else []
+        notes = (
+            [*_moved_enumerators(old.child_list, new.child_list)] if new.kind == Kind.ENUM else []
+        )
         if new.kind in (Kind.ENUM, Kind.HANDLE) and old.width != new.width:
             notes.append(f"{old.width} bits become {new.width}")
         if new.kind == Kind.ENUM and new.width < old.width:
@@ -238,49 +247,52 @@ class _Comparison:
         if new.kind == Kind.HANDLE:
             return self._has_same_target(old, new)
         if new.kind == Kind.ENUM:
-            return _keeps_numbers(_enum(old), new.run)
+            return _keeps_numbers(_enum_field(old), new.child_list)
         if new.kind not in COMPOUNDS:
             return new.kind != Kind.ARRAY or self._is_unchanged(old.element, new.element)
         if new.size:
             moved = 0
         elif moved is None:
-            moved = _place(_first_member(new)) - _place(_first_member(old))
-        key = (old.run, new.run, moved)
+            moved = _bit_position(_first_member(new)) - _bit_position(_first_member(old))
+        key = (old.child_list, new.child_list, moved)
         if key not in self._unchanged:
             self._unchanged[key] = self._are_unchanged(old, new, moved)
         return self._unchanged[key]
 
     def _are_unchanged(self, old: Node, new: Node, moved: int) -> bool:
-        taken = _match_runs(old.run, new.run)
+        matches = _match_children(old.child_list, new.child_list)
         return len(old.children) == len(new.children) and all(
-            taken.get(after) is before
-            and (after.is_anonymous or _place(after) - _place(before) == moved)
+            matches.get(after) is before
+            and (after.is_anonymous or _bit_position(after) - _bit_position(before) == moved)
             and self._is_unchanged(before, after, moved)
             for before, after in zip(old.children, new.children, strict=True)
         )
 
 
-def _grows(before: str, after: str) -> bool:
+def _lengths_differ(before: str, after: str) -> bool:
     return before.partition("[")[2] != after.partition("[")[2]
 
 
-def _place(member: Node) -> int:
+def _bit_position(member: Node) -> int:
     lowest_byte = member.offset + (member.size - 1 if member.bits and member.order == "big" else 0)
     return 8 * lowest_byte + member.shift
 
 
 @cache
-def _keeps_numbers(old: _Enum, new: Run) -> bool:
-    values = {source: enumerator.value for enumerator, source in _match_runs(old.run, new).items()}
-    return all(values.get(e) == e.value for e in old.run.nodes if old.fits(e.value))
+def _keeps_numbers(old: _EnumField, new: ChildList) -> bool:
+    values = {
+        source: enumerator.value
+        for enumerator, source in _match_children(old.child_list, new).items()
+    }
+    return all(values.get(e) == e.value for e in old.child_list.nodes if old.fits(e.value))
 
 
 @cache
-def _moved_enumerators(old: Run, new: Run) -> list[str]:
-    taken = _match_runs(old, new)
+def _moved_enumerators(old: ChildList, new: ChildList) -> list[str]:
+    matches = _match_children(old, new)
     remarks = []
     for enumerator in new.nodes:
-        source = taken.get(enumerator)
+        source = matches.get(enumerator)
         if not source:
             remarks.append(f"{enumerator.name} is added")
         elif source.name != enumerator.name:
@@ -291,13 +303,16 @@ def _moved_enumerators(old: Run, new: Run) -> list[str]:
 
 
 @cache
-def _lost_enumerators(old: _Enum, new: _Enum) -> list[str]:
-    matches = {source: enumerator for enumerator, source in _match_runs(old.run, new.run).items()}
+def _lost_enumerators(old: _EnumField, new: _EnumField) -> list[str]:
+    matches = {
+        source: enumerator
+        for enumerator, source in _match_children(old.child_list, new.child_list).items()
+    }
     return _first_few(
         f"{enumerator.name} no longer fits"
         if enumerator in matches
         else f"{enumerator.name} is removed"
-        for enumerator in old.run.nodes
+        for enumerator in old.child_list.nodes
         if old.fits(enumerator.value)
         and not (enumerator in matches and new.fits(matches[enumerator].value))
     )

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .catalogue import Type
-from .description import COMPOUNDS, INTEGERS, Kind, Node, Run
+from .description import COMPOUNDS, INTEGERS, ChildList, Kind, Node
 from .heap import Heap, Object
 
 # The keys that stand for what has no plainer spelling. No C name starts like them.
@@ -57,10 +57,12 @@ def _has_too_many_values(heap: Heap) -> bool:
     for object_ in heap.objects.values():
         if node := object_.type.node:
             repeated = node if node.kind == Kind.QUEUE else node.tail
-            excess += node.weight - _VALUES_PER_BYTE * object_.size
+            excess += node.value_count - _VALUES_PER_BYTE * object_.size
             if repeated:
                 excess += (
-                    (object_.size - node.size) // repeated.element.size * repeated.element.weight
+                    (object_.size - node.size)
+                    // repeated.element.size
+                    * repeated.element.value_count
                 )
     return excess > _SPARE_VALUES
 
@@ -72,8 +74,8 @@ class Decoder:
         self._heap = heap
         self._data = bytes(heap.store.data)
         self._readers: dict[Node, _Read] = {}
-        self._compound_readers: dict[Run, _Read] = {}
-        self._is_brief = _has_too_many_values(heap)
+        self._compound_readers: dict[ChildList, _Read] = {}
+        self._shows_unions_as_bytes = _has_too_many_values(heap)
 
     def object(self, object_: Object) -> Any:
         node, end = object_.type.node, object_.block + object_.size
@@ -114,8 +116,12 @@ class Decoder:
 
     def _make_reader(self, node: Node) -> _Read:
         data, size = self._data, node.size
-        is_folded = self._is_brief and node.overlaps and node.weight > _VALUES_PER_BYTE * size
-        if node.kind in COMPOUNDS and not is_folded:
+        as_bytes = (
+            self._shows_unions_as_bytes
+            and node.overlaps
+            and node.value_count > _VALUES_PER_BYTE * size
+        )
+        if node.kind in COMPOUNDS and not as_bytes:
             return self._compound_reader(node)
         if node.kind == Kind.ARRAY:
             return lambda at: self._sequence(node, at, at + size)
@@ -129,17 +135,19 @@ class Decoder:
 
     def _compound_reader(self, node: Node) -> _Read:
         """An object or an element always lists its own members, since they are a table's heads."""
-        if node.run not in self._compound_readers:
+        if node.child_list not in self._compound_readers:
             members = [(name, self._reader(m), m.offset) for name, m in node.members.items()]
-            self._compound_readers[node.run] = lambda at: {
+            self._compound_readers[node.child_list] = lambda at: {
                 name: read(at + offset) for name, read, offset in members
             }
-        return self._compound_readers[node.run]
+        return self._compound_readers[node.child_list]
 
     def _integer_reader(self, node: Node) -> _Read:
         data, size, order, shift = self._data, node.size, node.order, node.shift
         mask, sign = (1 << node.width) - 1, -node.limits[0]
-        names: dict[int, Any] = {0: False, 1: True} if node.kind == Kind.BOOL else node.run.names
+        names: dict[int, Any] = (
+            {0: False, 1: True} if node.kind == Kind.BOOL else node.child_list.names
+        )
 
         def read(at: int) -> Any:
             value = (int.from_bytes(data[at : at + size], order) >> shift & mask ^ sign) - sign

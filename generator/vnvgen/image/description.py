@@ -43,7 +43,7 @@ class BadDescription(Exception):
 
 
 @dataclass(eq=False)
-class Run:
+class ChildList:
     """The children of a node. Every use of a struct or an enum shares them, and all that is
     worked out from them here, so that nothing costs more than the description is long."""
 
@@ -57,7 +57,7 @@ class Run:
         return members
 
     @cached_property
-    def shared(self) -> set[Node]:
+    def inner_members(self) -> set[Node]:
         """The members that lie in anonymous records."""
         return set(self.members.values()).difference(self.nodes)
 
@@ -92,8 +92,8 @@ class Run:
         return any(child.holds_handles for child in self.nodes)
 
     @cached_property
-    def may_refer(self) -> bool:
-        return any(child.may_refer for child in self.nodes)
+    def may_hold_handle(self) -> bool:
+        return any(child.may_hold_handle for child in self.nodes)
 
     @cached_property
     def extent(self) -> int:
@@ -101,17 +101,17 @@ class Run:
 
     @cached_property
     def height(self) -> int:
-        return max((1 + child.run.height for child in self.nodes), default=0)
+        return max((1 + child.child_list.height for child in self.nodes), default=0)
 
     @cached_property
-    def weight(self) -> int:
-        return sum(child.weight for child in self.nodes)
+    def value_count(self) -> int:
+        return sum(child.value_count for child in self.nodes)
 
     @cached_property
-    def live_weights(self) -> tuple[int, int]:
+    def live_value_counts(self) -> tuple[int, int]:
         """Their sum, and the largest."""
-        weights = [child.live_weight for child in self.nodes]
-        return sum(weights), max(weights, default=0)
+        counts = [child.live_value_count for child in self.nodes]
+        return sum(counts), max(counts, default=0)
 
 
 @dataclass(eq=False)
@@ -122,7 +122,7 @@ class Node:
     name: str
     offset: int
     size: int
-    run: Run = field(repr=False)
+    child_list: ChildList = field(repr=False)
     was: tuple[str, ...] = ()
     target: int = 0  # the type of a handle or a root
     value: int = 0  # of an enumerator
@@ -133,7 +133,7 @@ class Node:
 
     @property
     def children(self) -> list[Node]:
-        return self.run.nodes
+        return self.child_list.nodes
 
     @property
     def element(self) -> Node:
@@ -170,21 +170,21 @@ class Node:
     @property
     def members(self) -> dict[str, Node]:
         """What C lets you name after a dot."""
-        return self.run.members
+        return self.child_list.members
 
     @property
     def overlaps(self) -> bool:
         """Whether some of `members` share their bytes."""
-        return self.kind == Kind.UNION or self.run.overlaps
+        return self.kind == Kind.UNION or self.child_list.overlaps
 
     @property
     def holds_handles(self) -> bool:
-        return self.kind == Kind.HANDLE or self.run.holds_handles
+        return self.kind == Kind.HANDLE or self.child_list.holds_handles
 
     @property
-    def may_refer(self) -> bool:
+    def may_hold_handle(self) -> bool:
         """Any union might hold a handle among its bytes."""
-        return self.kind in (Kind.HANDLE, Kind.UNION) or self.run.may_refer
+        return self.kind in (Kind.HANDLE, Kind.UNION) or self.child_list.may_hold_handle
 
     @property
     def extent(self) -> int:
@@ -193,17 +193,17 @@ class Node:
             return self.size
         if self.kind == Kind.QUEUE:
             return self.element.size
-        return self.run.extent if self.kind in COMPOUNDS else 0
+        return self.child_list.extent if self.kind in COMPOUNDS else 0
 
     @property
-    def weight(self) -> int:
+    def value_count(self) -> int:
         """How many values it stands for, with every member of each union."""
-        return 1 + self._copies * self.run.weight
+        return 1 + self._copies * self.child_list.value_count
 
     @property
-    def live_weight(self) -> int:
+    def live_value_count(self) -> int:
         """The same, with only the heaviest member of each union."""
-        total, largest = self.run.live_weights
+        total, largest = self.child_list.live_value_counts
         return 1 + (largest if self.kind == Kind.UNION else self._copies * total)
 
     @property
@@ -233,7 +233,7 @@ class _Reader:
             raise BadDescription("the description has a bad header", 0)
         self._order: ByteOrder = "big" if data[2] else "little"
         self._nodes: dict[int, Node] = {}
-        self._runs: dict[tuple[int, int], Run] = {}
+        self._child_lists: dict[tuple[int, int], ChildList] = {}
 
     def read(self, count: int) -> list[Node]:
         if count > self._count:
@@ -263,9 +263,13 @@ class _Reader:
             raise ValueError("has children that do not exist")
         name, *was = self._names_at_offset(head >> 8).split(" ")
         key = (child if count else 0, count)
-        if key not in self._runs:
-            self._runs[key] = Run([self._node(child + i, depth + 1) for i in range(count)])
-        node = Node(Kind(kind), name, offset, size, self._runs[key], tuple(was), order=self._order)
+        if key not in self._child_lists:
+            self._child_lists[key] = ChildList(
+                [self._node(child + i, depth + 1) for i in range(count)]
+            )
+        node = Node(
+            Kind(kind), name, offset, size, self._child_lists[key], tuple(was), order=self._order
+        )
         if node.kind == Kind.ENUMERATOR:
             node.value = struct.unpack_from("<q", self._data, position + 8)[0]
             node.offset = node.size = 0
@@ -274,7 +278,7 @@ class _Reader:
         node.is_signed = (
             node.kind == Kind.SIGNED
             or (node.kind == Kind.CHAR and self._data[3] == 1)
-            or (node.kind == Kind.ENUM and node.run.has_negative)
+            or (node.kind == Kind.ENUM and node.child_list.has_negative)
         )
         if head & _BIT_FIELD:
             self._place_bits(node)
@@ -301,17 +305,19 @@ class _Reader:
             raise ValueError(f"is not a well-formed {node.kind.name.lower()}")
         # Shared children would let a few damaged bytes describe more than could ever be printed.
         most = 8 * self._count * (node.extent + 1)
-        if node.run.height >= _MAX_DEPTH or node.live_weight > most:
+        if node.child_list.height >= _MAX_DEPTH or node.live_value_count > most:
             raise ValueError("is nested beyond reason")
 
     def _is_well_formed(self, node: Node) -> bool:
-        kinds = node.run.kinds
+        kinds = node.child_list.kinds
         if node.kind == Kind.ENUM:
             return kinds <= {Kind.ENUMERATOR} and (node.bits > 0 or node.size in _INTEGER_SIZES)
         if kinds & {Kind.ENUMERATOR, Kind.QUEUE, Kind.ROOT}:
             return False
         if node.kind in COMPOUNDS:
-            return (node.size == 0 or node.run.extent <= node.size) and node.run.has_named_members
+            return (
+                node.size == 0 or node.child_list.extent <= node.size
+            ) and node.child_list.has_named_members
         if node.kind in (Kind.ARRAY, Kind.QUEUE):
             is_single = len(node.children) == 1 and not node.element.bits
             return is_single and node.element.size > 0 and node.size % node.element.size == 0

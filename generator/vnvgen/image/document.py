@@ -60,7 +60,7 @@ def contents(heap: Heap) -> Document:
     return {**sections, "objects": dict(sorted(objects.items())), "handles": table}
 
 
-def listed(findings: Iterable[Finding]) -> Document:
+def findings_section(findings: Iterable[Finding]) -> Document:
     return {"findings": [finding._asdict() for finding in findings]}
 
 

@@ -7,11 +7,11 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
-from ..schema.faults import listing, nearest, shorten
+from ..schema.faults import did_you_mean, listing, shorten
 from ..schema.yaml_tree import has_leading_zero, number
 from .decode import CHARS, HEX, float_codec
 from .description import COMPOUNDS, Kind, Node
-from .values import BadValue, Word
+from .values import BadValue, PlainScalar
 
 # Gives the handle for a value. It is told the keys that lead there, and if that is in a union.
 Linker = Callable[[Node, Any, list[str | int], bool], int]
@@ -25,12 +25,12 @@ def describe(value: Any) -> str:
     return "null" if value is None else f"'{shorten(str(value))}'"
 
 
-def only(value: Any, key: str) -> Any:
+def sole_value(value: Any, key: str) -> Any:
     """What `key` holds, if that is all there is to the value."""
     return value.get(key) if isinstance(value, dict) and len(value) == 1 else None
 
 
-def whole(value: Any) -> int:
+def whole_number(value: Any) -> int:
     if isinstance(value, int) and not isinstance(value, bool):
         return value
     given = _decimal(value)
@@ -40,20 +40,20 @@ def whole(value: Any) -> int:
 
 
 def _decimal(value: Any) -> Decimal | None:
-    if isinstance(value, Word) and has_leading_zero(value):
+    if isinstance(value, PlainScalar) and has_leading_zero(value):
         advice = "leave out the zero, or write 0o for octal"
         raise BadValue(f"{describe(value)} could be octal or decimal", advice)
     if isinstance(value, (int, float, Decimal)) and not isinstance(value, bool):
         return Decimal(value)
-    return number(value) if isinstance(value, Word) else None
+    return number(value) if isinstance(value, PlainScalar) else None
 
 
 def flat_bytes(node: Node, value: Any) -> bytes | None:
     """The bytes of a value that is given in hexadecimal or is text, with any terminator."""
     try:
-        if (digits := only(value, HEX)) is not None:
+        if (digits := sole_value(value, HEX)) is not None:
             return bytes.fromhex(digits)
-        if node.is_string and isinstance(only(value, CHARS), str):
+        if node.is_string and isinstance(sole_value(value, CHARS), str):
             return str(value[CHARS]).encode()
         if node.is_string and isinstance(value, str):
             return value.encode() + b"\0"
@@ -67,9 +67,9 @@ def flat_bytes(node: Node, value: Any) -> bytes | None:
 def _integer(node: Node, value: Any) -> int:
     low, high = node.limits
     if node.kind == Kind.ENUM and isinstance(value, str) and _decimal(value) is None:
-        values = node.run.values
+        values = node.child_list.values
         if value not in values:
-            advice = nearest(value, values, "it has " + listing(values))
+            advice = did_you_mean(value, values, "it has " + listing(values))
             raise BadValue(f"the enum has no {describe(value)}", advice)
         result = values[value]
     elif node.kind == Kind.BOOL and _decimal(value) is None:
@@ -81,7 +81,7 @@ def _integer(node: Node, value: Any) -> int:
             raise BadValue(f"a char takes one ASCII character or a number, not {describe(value)}")
         result = ord(value)
     else:
-        result = whole(value)
+        result = whole_number(value)
     if node.kind == Kind.CHAR and not node.bits:
         low, high = -128, 255  # the same byte, whichever sign the target gives it
     if not low <= result <= high:
@@ -115,13 +115,13 @@ class Encoder:
         self._keys: list[str | int] = []
         self._unions = 0
 
-    def fill(self, data: bytearray, node: Node, value: Any, *place: str | int) -> bytearray:
+    def fill(self, data: bytearray, node: Node, value: Any, *key_path: str | int) -> bytearray:
         """A flexible array member takes whatever room `data` has."""
-        self._keys, self._unions, self._is_rechecking = list(place), 0, False
+        self._keys, self._unions, self._is_rechecking = list(key_path), 0, False
         try:
             self._put(data, 0, node, value)
         except BadValue as error:
-            error.place = tuple(self._keys)
+            error.key_path = tuple(self._keys)
             raise
         return data
 
@@ -182,9 +182,11 @@ class Encoder:
         self._keys.append(name)
         member = node.members.get(name)
         if not member:
-            advice = nearest(name, node.members, "the fields are " + listing(node.members))
+            advice = did_you_mean(name, node.members, "the fields are " + listing(node.members))
             raise BadValue("there is no such field", advice)
-        is_shared = node.overlaps and (node.kind == Kind.UNION or member in node.run.shared)
+        is_shared = node.overlaps and (
+            node.kind == Kind.UNION or member in node.child_list.inner_members
+        )
         self._unions += is_shared
         self._put(data, at + member.offset, member, value)
         self._unions -= is_shared

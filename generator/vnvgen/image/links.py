@@ -18,7 +18,7 @@ def check_links(heap: Heap) -> list[Finding]:
         return []
     store = heap.store
     handle_size = heap.catalogue.pointer_size or store.handle_bits // 8
-    holders = (e for e in heap.objects.values() if e.type.node and e.type.node.may_refer)
+    holders = (e for e in heap.objects.values() if e.type.node and e.type.node.may_hold_handle)
     size = sum(object_.size for object_ in holders)
     store.check_decodable("objects that hold handles take", size, store.record_offset)
     findings = []
@@ -27,7 +27,7 @@ def check_links(heap: Heap) -> list[Finding]:
         reaches[object_] = list(heap.queues[object_].segments) if object_ in heap.queues else []
         for path, address, node in _links_of(heap, object_):
             if node.kind == Kind.UNION:
-                reaches[object_] += _hidden_in(heap, node, address, handle_size)
+                reaches[object_] += _objects_named_in_union(heap, node, address, handle_size)
                 continue
             handle = int.from_bytes(store.read(address, node.size), node.order)
             if found := heap.resolve(handle, node.target):
@@ -46,7 +46,9 @@ def check_links(heap: Heap) -> list[Finding]:
     return findings
 
 
-def _hidden_in(heap: Heap, union: Node, address: int, handle_size: int) -> Iterator[Object]:
+def _objects_named_in_union(
+    heap: Heap, union: Node, address: int, handle_size: int
+) -> Iterator[Object]:
     """As in vnv_collect(), any bytes of a union that look like a live handle count as one."""
     members = union.members.values()
     start = address + min((member.offset for member in members), default=0)
@@ -59,7 +61,7 @@ def _hidden_in(heap: Heap, union: Node, address: int, handle_size: int) -> Itera
 
 def _links_of(heap: Heap, object_: Object) -> Iterator[_Link]:
     node = object_.type.node
-    if not node or not node.may_refer:
+    if not node or not node.may_hold_handle:
         return
     if node.kind != Kind.QUEUE:
         yield from _links(node, object_.name, object_.block)
@@ -75,7 +77,7 @@ def _links_of(heap: Heap, object_: Object) -> Iterator[_Link]:
 def _links(node: Node, path: str, address: int) -> Iterator[_Link]:
     if node.kind == Kind.STRUCT:
         for member in node.children:
-            if member.may_refer:
+            if member.may_hold_handle:
                 yield from _links(member, f"{path}.{member.name}", address + member.offset)
     elif node.kind == Kind.ARRAY:
         yield from _in_elements(node, path, range(address, address + node.size, node.element.size))
@@ -84,6 +86,6 @@ def _links(node: Node, path: str, address: int) -> Iterator[_Link]:
 
 
 def _in_elements(node: Node, path: str, addresses: range | list[int]) -> Iterator[_Link]:
-    if node.may_refer:
+    if node.may_hold_handle:
         for index, address in enumerate(addresses):
             yield from _links(node.element, f"{path}[{index}]", address)

@@ -7,15 +7,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..schema.faults import nearest
+from ..schema.faults import did_you_mean
 from ..sizes import MAX_OBJECT_SIZE
 from .catalogue import Root, Type
 from .decode import DANGLING
 from .description import Node
-from .encode import Encoder, describe, flat_bytes, only, whole
+from .encode import Encoder, describe, flat_bytes, sole_value, whole_number
 from .store import half_size_of, id_bits
 from .target import Target
-from .values import BadValue, Place
+from .values import BadValue, KeyPath
 
 _ROOT_SECTIONS = {"object": "roots", "array": "arrays", "queue": "queues"}
 _SECTIONS = (*_ROOT_SECTIONS.values(), "objects")
@@ -30,33 +30,33 @@ class BadValues(Exception):
 
 
 @dataclass(eq=False, slots=True)
-class Planned:
+class PlannedObject:
     type: Type
     handle: int
     value: Any
-    place: Place
+    key_path: KeyPath
     root: Root | None = None
     data: bytearray = field(default_factory=bytearray)  # of a queue: its elements, end to end
 
 
-def noted(values: Any, key: str) -> int | None:
+def inspected_figure(values: Any, key: str) -> int | None:
     """A figure that `vnvgen inspect` gave of the image that these values came from."""
     image = values.get("image") if isinstance(values, dict) else None
     try:
-        return whole(image.get(key)) if isinstance(image, dict) else None
+        return whole_number(image.get(key)) if isinstance(image, dict) else None
     except BadValue:
         return None
 
 
-def _mapping(value: Any, known: list[str] | None, what: str, *place: str) -> dict[str, Any]:
+def _mapping(value: Any, known: list[str] | None, what: str, *key_path: str) -> dict[str, Any]:
     if value is None:
         return {}
     if not isinstance(value, dict):
-        raise BadValue(f"expected a mapping, not {describe(value)}", place=place)
+        raise BadValue(f"expected a mapping, not {describe(value)}", key_path=key_path)
     for key in value:
         if known is not None and key not in known:
-            advice = nearest(key, known, f"{what}s: {', '.join(known[:10]) or 'none'}")
-            raise BadValue(f"there is no such {what}", advice, (*place, key))
+            advice = did_you_mean(key, known, f"{what}s: {', '.join(known[:10]) or 'none'}")
+            raise BadValue(f"there is no such {what}", advice, (*key_path, key))
     return value
 
 
@@ -65,14 +65,14 @@ class Plan:
 
     def __init__(self, target: Target, values: Any, size: int) -> None:
         self.handles: list[int] = []
-        self.objects: list[Planned] = []
+        self.objects: list[PlannedObject] = []
         self._target = target
         self._id_bits = id_bits(half_size_of(size), target.handle_bits)
-        self._named: dict[str, Planned] = {}
-        self._by_identity: dict[tuple[int, Type], Planned] = {}
+        self._named: dict[str, PlannedObject] = {}
+        self._by_identity: dict[tuple[int, Type], PlannedObject] = {}
         self._kept: dict[str, int] = {}
         self._spare: deque[int] = deque()
-        self._dangling: dict[tuple[int, int], Place] = {}
+        self._dangling: dict[tuple[int, int], KeyPath] = {}
         try:
             sections = self._sections(values)
             self._keeps_handles = self._has_same_handles(sections, size)
@@ -101,15 +101,19 @@ class Plan:
         return given
 
     def _has_same_handles(self, sections: dict[str, Any], size: int) -> bool:
-        old_size, bits = noted(sections, "size"), self._target.handle_bits
-        if not old_size or "handles" not in sections or noted(sections, "handle_bits") != bits:
+        old_size, bits = inspected_figure(sections, "size"), self._target.handle_bits
+        if (
+            not old_size
+            or "handles" not in sections
+            or inspected_figure(sections, "handle_bits") != bits
+        ):
             return False
         return old_size <= size and id_bits(half_size_of(old_size), bits) == self._id_bits
 
     def _keep_handles(self, table: Any) -> None:
         try:
             for number, (given, name) in enumerate(table, 1):
-                handle = whole(given)
+                handle = whole_number(given)
                 is_foreign = handle % (1 << self._id_bits) != number
                 if is_foreign or handle >> self._target.handle_bits or name in self._kept:
                     raise ValueError
@@ -132,11 +136,13 @@ class Plan:
         self.handles.append(handle)
         return handle
 
-    def _add(self, type_: Type, value: Any, place: Place, name: str | None = None) -> Planned:
+    def _add(
+        self, type_: Type, value: Any, key_path: KeyPath, name: str | None = None
+    ) -> PlannedObject:
         if name in self._named:
-            raise BadValue("another object or a root has this name", place=place)
+            raise BadValue("another object or a root has this name", key_path=key_path)
         handle = self._kept.get(name, 0) if name else 0
-        planned = Planned(type_, handle or self._new_handle(), value, place)
+        planned = PlannedObject(type_, handle or self._new_handle(), value, key_path)
         self.objects.append(planned)
         self._by_identity.setdefault((id(value), type_), planned)
         if name is not None:
@@ -162,14 +168,14 @@ class Plan:
             try:
                 planned.data = self._encode(planned)
             except BadValue as error:
-                error.place = error.place or planned.place
+                error.key_path = error.key_path or planned.key_path
                 yield error
         for planned in self.objects:
-            if place := self._dangling.get((planned.handle, planned.type.index)):
+            if key_path := self._dangling.get((planned.handle, planned.type.index)):
                 advice = "refer to the object by its name, or write null"
-                yield BadValue("in the new image this is a live object's handle", advice, place)
+                yield BadValue("in the new image this is a live object's handle", advice, key_path)
 
-    def _encode(self, planned: Planned) -> bytearray:
+    def _encode(self, planned: PlannedObject) -> bytearray:
         type_, value, node = planned.type, planned.value, planned.type.node
         assert node
         element = self._target.element_defaults[type_.index]
@@ -177,23 +183,23 @@ class Plan:
             if not isinstance(value, (list, type(None))):
                 raise BadValue(f"expected a list, not {describe(value)}")
             return bytearray().join(
-                self._encoder.fill(bytearray(element), node.element, item, *planned.place, index)
+                self._encoder.fill(bytearray(element), node.element, item, *planned.key_path, index)
                 for index, item in enumerate(value or ())
             )
         length = type_.length
         if node.tail and isinstance(value, dict) and node.tail.name in value:
             length = _tail_length(node.tail, value[node.tail.name], planned)
         data = bytearray(self._target.defaults[type_.index] + element * length)
-        return data if value is None else self._encoder.fill(data, node, value, *planned.place)
+        return data if value is None else self._encoder.fill(data, node, value, *planned.key_path)
 
     def _link(self, node: Node, value: Any, keys: list[str | int], is_in_union: bool) -> int:
         type_ = self._target.catalogue.types[node.target]
         if value is None:
             return 0
-        if (given := only(value, DANGLING)) is not None:
+        if (given := sole_value(value, DANGLING)) is not None:
             if not self._keeps_handles and not is_in_union:
                 return 1 << self._id_bits  # no object ever has the number 0
-            handle = whole(given)
+            handle = whole_number(given)
             if handle >> node.width:
                 raise BadValue(f"{describe(given)} does not fit in a handle")
             self._dangling[handle, type_.index] = tuple(keys)
@@ -205,7 +211,7 @@ class Plan:
             raise BadValue(f"expected a name, a {type_.name} or null, not {describe(value)}")
         if value not in self._named:
             names = (name for name, other in self._named.items() if other.type is type_)
-            advice = nearest(value, names, f"list it under objects.{type_.name}")
+            advice = did_you_mean(value, names, f"list it under objects.{type_.name}")
             raise BadValue(f"no object is named {describe(value)}", advice)
         found = self._named[value]
         if found.type is not type_:
@@ -213,7 +219,7 @@ class Plan:
         return found.handle
 
 
-def _tail_length(tail: Node, value: Any, planned: Planned) -> int:
+def _tail_length(tail: Node, value: Any, planned: PlannedObject) -> int:
     """An object gets as many elements as are given for it."""
     try:
         raw = flat_bytes(tail, value)
@@ -221,6 +227,6 @@ def _tail_length(tail: Node, value: Any, planned: Planned) -> int:
         if tail.offset + length * tail.element.size > MAX_OBJECT_SIZE:
             raise BadValue(f"this makes the object larger than {MAX_OBJECT_SIZE} bytes")
     except BadValue as error:
-        error.place = (*planned.place, tail.name)
+        error.key_path = (*planned.key_path, tail.name)
         raise
     return length

@@ -120,7 +120,7 @@ def _probe_values(data: bytes) -> Iterator[tuple[int, bytes]]:
         at = data.find(_SIGNATURE, at + offset + size)
 
 
-def _groups(fields: list[BitField]) -> list[list[BitField]]:
+def _bit_field_groups(fields: list[BitField]) -> list[list[BitField]]:
     """Bit-fields that one value can hold together."""
     groups: dict[str | BitField, list[BitField]] = {}
     for field in fields:
@@ -128,13 +128,13 @@ def _groups(fields: list[BitField]) -> list[list[BitField]]:
     return list(groups.values())
 
 
-def _places(fields: list[BitField], values: list[bytes]) -> dict[BitField, int]:
+def _bit_positions(fields: list[BitField], values: list[bytes]) -> dict[BitField, int]:
     """The values in which a bit is set spell the number of its field."""
     numbers: Counter[int] = Counter()
     for digit, value in enumerate(values):
         for one in re.finditer("1", f"{int.from_bytes(value, 'little'):b}"[::-1]):
             numbers[one.start()] += 1 << digit
-    return {fields[number - 1]: place for place, number in numbers.items()}
+    return {fields[number - 1]: position for position, number in numbers.items()}
 
 
 def lay_out(path: Path, flags: Sequence[str], compiler: str | None) -> Target:
@@ -143,7 +143,7 @@ def lay_out(path: Path, flags: Sequence[str], compiler: str | None) -> Target:
     probes = _Probes()
     pointer = probes.array(["sizeof(void *)"], 1)
     head = probes.array(*_schema_block(schema, description))
-    bits = [(group, probes.bits(group)) for group in _groups(description.bit_fields)]
+    bits = [(group, probes.bits(group)) for group in _bit_field_groups(description.bit_fields)]
     fixed = [probes.default(compound.spelling, compound) for compound in schema.objects]
     elements = [probes.tail_default(compound) for compound in schema.objects]
     for container in (*schema.arrays, *schema.queues):
@@ -151,10 +151,10 @@ def lay_out(path: Path, flags: Sequence[str], compiler: str | None) -> Target:
         elements.append(probes.default(container.spelling, container.leaf))
 
     found = probes.compile(schema, description, flags, compiler)
-    places: dict[BitField, int] = {}
+    positions: dict[BitField, int] = {}
     for group, numbers in bits:
-        places |= _places(group, [found[number] for number in numbers])
-    bit_table = b"".join(struct.pack("<I", places[field]) for field in description.bit_fields)
+        positions |= _bit_positions(group, [found[number] for number in numbers])
+    bit_table = b"".join(struct.pack("<I", positions[field]) for field in description.bit_fields)
     catalogue = read_catalogue(found[head] + bit_table)
 
     def defaults(probe: int | None, size: int) -> bytes:

@@ -14,10 +14,10 @@ from ..diagnostics import Diagnostic, Location, UserError, decode
 from ..schema.faults import Faults, shorten
 from ..schema.yaml_tree import Node, read_tree
 
-Place = tuple[str | int, ...]
+KeyPath = tuple[str | int, ...]
 
 
-class Word(str):
+class PlainScalar(str):
     """A YAML scalar without quotes. Its field's type says whether `1.10` is text or a number."""
 
     __slots__ = ()
@@ -26,10 +26,10 @@ class Word(str):
 class BadValue(Exception):
     """`place` has the keys that lead to the value, from the top of the file."""
 
-    def __init__(self, message: str, advice: str = "", place: Place = ()) -> None:
+    def __init__(self, message: str, advice: str = "", key_path: KeyPath = ()) -> None:
         super().__init__(message)
         self.advice = advice
-        self.place = place
+        self.key_path = key_path
 
 
 def read_values(path: Path) -> Any:
@@ -42,8 +42,8 @@ def read_values(path: Path) -> Any:
         text = decode(path.read_bytes())
         return json.loads(text, object_pairs_hook=_without_repeats, parse_float=Decimal)
     except json.JSONDecodeError as error:
-        place = Location(str(path), error.lineno, error.colno)
-        raise UserError(Diagnostic(f"this is not JSON: {error.msg}", place)) from None
+        location = Location(str(path), error.lineno, error.colno)
+        raise UserError(Diagnostic(f"this is not JSON: {error.msg}", location)) from None
     except RecursionError:
         advice = "list the objects under 'objects', and refer to them by name"
         raise UserError(Diagnostic("nested too deeply", Location(str(path)), advice)) from None
@@ -66,7 +66,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _plain(node: Node, shared: dict[Node, Any]) -> Any:
     """An alias gives the very same value as its anchor, so that both mean one object."""
     if node.is_scalar:
-        return None if node.is_null else Word(node.text) if node.is_plain else node.text
+        return None if node.is_null else PlainScalar(node.text) if node.is_plain else node.text
     if node not in shared:
         if node.items is not None:
             shared[node] = [_plain(item, shared) for item in node.items]
@@ -82,17 +82,19 @@ def explain(errors: Iterable[BadValue], path: Path) -> UserError:
         tree = read_tree(path, Faults())
     diagnostics = []
     for error in errors:
-        steps = (f"[{key}]" if isinstance(key, int) else f".{shorten(key)}" for key in error.place)
+        steps = (
+            f"[{key}]" if isinstance(key, int) else f".{shorten(key)}" for key in error.key_path
+        )
         where = "".join(steps)[1:]
-        location = _locate(tree, error.place) if tree else Location(str(path))
+        location = _locate(tree, error.key_path) if tree else Location(str(path))
         message = f"{where}: {error}" if where else str(error)
         diagnostics.append(Diagnostic(message, location, error.advice))
     return UserError(*diagnostics)
 
 
-def _locate(node: Node, place: Place) -> Location:
+def _locate(node: Node, key_path: KeyPath) -> Location:
     location = node.location
-    for key in place:
+    for key in key_path:
         if isinstance(key, int) and node.items and key < len(node.items):
             node = node.items[key]
             location = node.location

@@ -37,7 +37,7 @@ class Faults:
         """`advice` is for a word that is like none of the choices."""
         if (location, message) not in self._misspelt:
             self._misspelt.add((location, message))
-            self.add(location, message, nearest(word, choices, advice))
+            self.add(location, message, did_you_mean(word, choices, advice))
 
     @contextmanager
     def inside(self, owner: str, member: str, rank: int, location: Location) -> Iterator[None]:
@@ -78,7 +78,7 @@ class Faults:
             raise UserError(*self.in_order())
 
 
-def nearest(word: str, choices: Iterable[str], otherwise: str = "") -> str:
+def did_you_mean(word: str, choices: Iterable[str], otherwise: str = "") -> str:
     """Advice that names the choice most like a misspelt word."""
     word = word.lower()[:100]
     by_lower, forwards, backwards = _index(tuple(choices))

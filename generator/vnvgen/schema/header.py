@@ -11,11 +11,11 @@ from ..cparse.clang import Cursor
 from ..diagnostics import Location
 from . import cursors
 from .faults import Faults
-from .header_defaults import settle_defaults
-from .header_types import Types, definition_of, handle_target, is_nested
+from .header_defaults import resolve_defaults
+from .header_parser import Compiler, HeaderParser
+from .header_types import TypeConverter, definition_of, handle_target, is_nested
 from .model import Array, Compound, Container, Root, Schema, Type
 from .names import check_name
-from .source import Compiler, Source
 
 # How vnv/annotate.h names what it declares.
 _PLACE, _LENGTHS = "vnv_place_", "vnv_lengths_"
@@ -25,36 +25,36 @@ _COMPOUNDS = (cursors.STRUCT, cursors.UNION)
 
 def read_header(path: Path, compiler: Compiler, faults: Faults) -> Schema:
     schema = Schema(path=path, includes=[path], inputs=[path])
-    Headers(schema, compiler, faults).settle_defaults()
+    HeaderReader(schema, compiler, faults).resolve_defaults()
     return schema
 
 
-class Headers:
+class HeaderReader:
     """Adds what the schema's `includes` declare to it."""
 
     def __init__(self, schema: Schema, compiler: Compiler, faults: Faults) -> None:
         self._schema = schema
         self._faults = faults
-        self._source = Source(schema.includes, compiler)
-        self._types = Types(self._source.declarations, faults)
+        self._parser = HeaderParser(schema.includes, compiler)
+        self._types = TypeConverter(self._parser.declarations, faults)
         self._named_types: dict[str, Cursor] = {}
         self._lengths: dict[str, Cursor] = {}
         self._objects: set[Compound] = set()
-        schema.inputs += self._source.inputs
-        places = [c for c in self._source.declarations if clang.name_of(c).startswith(_PLACE)]
-        self._spellings = self._source.best_spellings(
+        schema.inputs += self._parser.inputs
+        places = [c for c in self._parser.declarations if clang.name_of(c).startswith(_PLACE)]
+        self._spellings = self._parser.best_spellings(
             note for cursor in places for note in cursors.notes_on(cursor).get("array", ())
         )
-        for cursor in self._source.declarations:
+        for cursor in self._parser.declarations:
             self._declaration(cursor)
         names = {compound.name for compound in schema.objects}
         for root in schema.roots:
             if root.target not in names:
                 self._resolve(root)
 
-    def settle_defaults(self) -> None:
+    def resolve_defaults(self) -> None:
         """Of every type that has been used so far."""
-        settle_defaults(self._types.compounds(), self._source, self._faults)
+        resolve_defaults(self._types.compounds(), self._parser, self._faults)
 
     @property
     def type_names(self) -> Collection[str]:
@@ -67,7 +67,7 @@ class Headers:
 
     def constants(self, expressions: list[str]) -> dict[str, int | float]:
         """The values of those that are numbers."""
-        probes = self._source.probe([("__auto_type", f"({text})") for text in expressions])
+        probes = self._parser.probe([("__auto_type", f"({text})") for text in expressions])
         pairs = zip(expressions, probes, strict=True)
         return {text: probe.value for text, probe in pairs if probe.value is not None}
 
@@ -82,25 +82,25 @@ class Headers:
         elif cursor.kind == cursors.TYPEDEF:
             self._named_types[name] = cursor
             if name != f"{handle_target(clang.cursor_type(cursor))}_handle":
-                self._take(cursor, name)
-            self._maybe_object(cursor)
+                self._note_taken_name(cursor, name)
+            self._add_if_object(cursor)
         elif name:
-            self._take(cursor, name)
-            self._types.allow_only(cursor, self._schema.taken[name])
+            self._note_taken_name(cursor, name)
+            self._types.allow_only(cursor, self._schema.taken_names[name])
 
-    def _take(self, cursor: Cursor, name: str) -> None:
-        self._schema.taken.setdefault(name, cursors.place_of(clang.cursor_position(cursor)))
+    def _note_taken_name(self, cursor: Cursor, name: str) -> None:
+        self._schema.taken_names.setdefault(name, cursors.place_of(clang.cursor_position(cursor)))
 
     def _tagged_type(self, cursor: Cursor) -> None:
         self._named_types[clang.spelling_of(clang.cursor_type(cursor))] = cursor
-        self._maybe_object(cursor)
+        self._add_if_object(cursor)
         for child in clang.children(cursor):
             if child.kind == cursors.ENUMERATOR:
-                self._take(child, clang.name_of(child))
+                self._note_taken_name(child, clang.name_of(child))
             elif child.kind in (*_COMPOUNDS, cursors.ENUM):
                 self._tagged_type(child)
 
-    def _maybe_object(self, cursor: Cursor) -> None:
+    def _add_if_object(self, cursor: Cursor) -> None:
         if not cursors.notes_on(cursor):
             return
         place = self._types.place(cursor, clang.name_of(cursor))
@@ -118,20 +118,20 @@ class Headers:
                 self._schema.objects.append(compound)
 
     def _variable(self, cursor: Cursor, name: str) -> None:
-        common = self._types.common(cursor, name)
-        place = common["location"]
+        arguments = self._types.declaration_arguments(cursor, name)
+        place = arguments["location"]
         if name.isascii():  # only pasted so far, so no compiler has judged it
             check_name(name, place, self._faults)
         notes = self._types.allow_only(cursor, place, "was", *_VARIABLES)
         if "root" in notes:
-            self._schema.roots.append(Root(**common, target=notes["root"][-1]))
+            self._schema.roots.append(Root(**arguments, target=notes["root"][-1]))
             return
         with self._faults.inside("", name, 1, place):
             type_, spelling = self._types.convert(clang.cursor_type(cursor), place)
         if not spelling:
             self._faults.add(place, "the element type needs a name", "give it a typedef")
         if "queue" in notes:
-            self._schema.queues.append(Container(**common, type=type_, spelling=spelling))
+            self._schema.queues.append(Container(**arguments, type=type_, spelling=spelling))
             return
         note = notes["array"][-1]
         texts = _split_arguments(self._spellings[note])
@@ -147,7 +147,7 @@ class Headers:
             type_ = Array(type_, length, text if re.search(r"\b[^\W\d]", text) else "")
         if not values:
             self._faults.add(place, f"array '{name}' needs a length")
-        self._schema.arrays.append(Container(**common, type=type_, spelling=spelling))
+        self._schema.arrays.append(Container(**arguments, type=type_, spelling=spelling))
 
     def _resolve(self, root: Root) -> None:
         """A root may name its type by any typedef or by its tag."""

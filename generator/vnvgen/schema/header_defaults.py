@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from .faults import Faults, shorten
+from .header_parser import HeaderParser, Probe
 from .model import Array, Compound, Enum, Field, Scalar, fits_float, integer_range
-from .source import Probe, Source
 
 _WARNINGS = (
     "bitfield-constant-conversion",
@@ -25,19 +25,19 @@ _WARNINGS = (
 )
 
 
-def settle_defaults(compounds: Iterable[Compound], source: Source, faults: Faults) -> None:
+def resolve_defaults(compounds: Iterable[Compound], parser: HeaderParser, faults: Faults) -> None:
     seen: set[Compound] = set()
     named = (compound for compound in compounds if compound.spelling)
     members = [
         pair for compound in named for pair in _with_defaults(compound, compound.spelling, seen)
     ]
-    spellings = source.best_spellings(str(member.default) for member, _ in members)
+    spellings = parser.best_spellings(str(member.default) for member, _ in members)
     trials = []
     for member, owner in members:
         member.default = spellings[str(member.default)]
-        trials.append((_holder(member, owner), f"{{.{member.name} = {member.default}}}"))
-        trials.append(("__auto_type", _measure(member)))
-    probes = source.probe(trials, _WARNINGS)
+        trials.append((_trial_struct(member, owner), f"{{.{member.name} = {member.default}}}"))
+        trials.append(("__auto_type", _value_expression(member)))
+    probes = parser.probe(trials, _WARNINGS)
     for (member, _), stored, alone in zip(members, probes[::2], probes[1::2], strict=True):
         if problem := _problem(member, alone) or stored.error:
             message = f"bad default {shorten(str(member.default))} for '{member.name}': {problem}"
@@ -58,7 +58,7 @@ def _with_defaults(
             yield from _with_defaults(member.leaf, member.leaf_type(owner), seen)
 
 
-def _holder(member: Field, owner: str) -> str:
+def _trial_struct(member: Field, owner: str) -> str:
     """A struct of this member alone, since libclang fills in every member of each trial."""
     if member.bits is None:
         return f"struct {{ __typeof__((({owner} *)0)->{member.name}) {member.name}; }}"
@@ -67,7 +67,7 @@ def _holder(member: Field, owner: str) -> str:
     return owner
 
 
-def _measure(member: Field) -> str:
+def _value_expression(member: Field) -> str:
     """An expression for a number's value or a string's size; for others, one that is no number."""
     if member.is_string and member.rank == 1 and not str(member.default).startswith("{"):
         return f"sizeof({member.default})"

@@ -9,13 +9,13 @@ from ..cparse import clang
 from ..cparse.clang import Cursor, RawType
 from ..diagnostics import Location
 from . import cursors
-from .comments import Written
 from .faults import Faults
+from .header_text import HeaderText
 from .model import (
     MAX_NESTING,
     UNKNOWN,
-    Common,
     Compound,
+    DeclarationArguments,
     Enum,
     Enumerator,
     Field,
@@ -61,12 +61,12 @@ def is_nested(definition: Cursor) -> bool:
     return cursors.lexical_parent(definition).kind in (cursors.STRUCT, cursors.UNION)
 
 
-class Types:
+class TypeConverter:
     """Converts each struct, union and enum once, and only if something stored uses it."""
 
     def __init__(self, declarations: list[Cursor], faults: Faults) -> None:
         self._faults = faults
-        self._files: dict[str, Written] = {}
+        self._files: dict[str, HeaderText] = {}
         self._converted: dict[int, Enum | Compound] = {}
         self._depth = 0
         self._typedefs: dict[int, Cursor] = {}  # the first of each definition
@@ -82,22 +82,24 @@ class Types:
 
     def place(self, cursor: Cursor, name: str) -> Location:
         near = cursors.place_of(clang.cursor_position(cursor))
-        return self._written(near).find(name, near)
+        return self._text_at(near).find(name, near)
 
-    def common(self, cursor: Cursor, name: str, *also: Cursor) -> Common:
+    def declaration_arguments(
+        self, cursor: Cursor, name: str, *also: Cursor
+    ) -> DeclarationArguments:
         notes = [cursors.notes_on(each) for each in (cursor, *also)]
         earlier = ",".join(text for note in notes for text in note.get("was", ()))
         start, end = cursors.lines_of(cursor)
         return {
             "name": name,
             "location": self.place(cursor, name),
-            "doc": self._written(start).comment(start.line, end.line),
+            "doc": self._text_at(start).comment(start.line, end.line),
             "was": tuple(dict.fromkeys(word.strip() for word in earlier.split(",") if earlier)),
         }
 
-    def _written(self, place: Location) -> Written:
+    def _text_at(self, place: Location) -> HeaderText:
         if place.file not in self._files:
-            self._files[place.file] = Written(place.file)
+            self._files[place.file] = HeaderText(place.file)
         return self._files[place.file]
 
     def convert(self, type_: RawType, place: Location) -> tuple[Type, str]:
@@ -161,13 +163,13 @@ class Types:
         for typedef in typedefs:
             spelling = clang.name_of(typedef)
             name = spelling if not tag or spelling in tag else tag
-        common = self.common(cursor, name, *typedefs)
+        arguments = self.declaration_arguments(cursor, name, *typedefs)
         made: Enum | Compound
         if cursor.kind == cursors.ENUM:
-            made = Enum(**common, spelling=spelling, enumerators=self._enumerators(cursor))
+            made = Enum(**arguments, spelling=spelling, enumerators=self._enumerators(cursor))
         else:
             is_union = cursor.kind == cursors.UNION
-            made = Compound(**common, spelling=spelling, tag=tag or None, is_union=is_union)
+            made = Compound(**arguments, spelling=spelling, tag=tag or None, is_union=is_union)
             self._depth += 1
             made.fields = [self._field(f, made) for f in clang.fields(clang.cursor_type(cursor))]
             self._depth -= 1
@@ -178,9 +180,9 @@ class Types:
         found = []
         for cursor in clang.children(enum):
             if cursor.kind == cursors.ENUMERATOR:
-                common = self.common(cursor, clang.name_of(cursor))
-                self.allow_only(cursor, common["location"], "was")
-                found.append(Enumerator(**common, value=cursors.enumerator_value(cursor)))
+                arguments = self.declaration_arguments(cursor, clang.name_of(cursor))
+                self.allow_only(cursor, arguments["location"], "was")
+                found.append(Enumerator(**arguments, value=cursors.enumerator_value(cursor)))
         return found
 
     def _field(self, cursor: Cursor, compound: Compound) -> Field:
@@ -190,10 +192,10 @@ class Types:
         name = clang.name_of(cursor)
         if definition and (cursors.is_anonymous_member(definition) or "(" in name):
             name = ""
-        common = self.common(cursor, name)
-        place = common["location"]
+        arguments = self.declaration_arguments(cursor, name)
+        place = arguments["location"]
         if place[:2] == compound.location[:2]:
-            common["doc"] = ""  # a comment on this line is about the whole record
+            arguments["doc"] = ""  # a comment on this line is about the whole record
         with self._faults.inside(compound.name, name, rank, place):
             type_, spelling = self.convert(raw, place)
             if cursors.is_invalid(cursor):
@@ -206,7 +208,7 @@ class Types:
             defaults = []
         width = clang.bit_width(cursor)
         return Field(
-            **common,
+            **arguments,
             type=type_,
             spelling=spelling,
             bits=width if width >= 0 else None,
@@ -217,13 +219,15 @@ class Types:
     def allow_only(self, cursor: Cursor, place: Location, *tags: str) -> dict[str, list[str]]:
         """Returns the cursor's annotations. One in the wrong place must not pass in silence."""
         notes = cursors.notes_on(cursor)
-        homes = {
+        right_places = {
             "object": "write struct VNV_OBJECT name { ... }, at file scope",
             "default": "put it after the name of a struct's member",
             "was": "put it after VNV_OBJECT, or after a member, enumerator, root, array or queue",
         }
         for tag in notes.keys() - tags:
-            self._faults.add(place, f"VNV_{tag.upper()} has no effect here", homes.get(tag, ""))
+            self._faults.add(
+                place, f"VNV_{tag.upper()} has no effect here", right_places.get(tag, "")
+            )
         return notes
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from ..diagnostics import Diagnostic, Location, UserError
 from .faults import Faults
 from .header import read_header
+from .header_parser import Compiler
 from .model import Schema
 from .rules import check_schema
-from .source import Compiler
 
 
 def load_schema(path: Path, flags: Sequence[str] = (), compiler: str | None = None) -> Schema:

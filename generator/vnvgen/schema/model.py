@@ -42,7 +42,7 @@ class Array:
     text: str = ""  # the length as a C expression, if it depends on a header
 
 
-class Common(TypedDict):
+class DeclarationArguments(TypedDict):
     """The arguments of a Declaration."""
 
     name: str
@@ -137,7 +137,7 @@ class Compound(Declaration):
         for member in self.fields:
             yield from member.members()
 
-    def rivals(self, chosen: Collection[Field]) -> tuple[Field, Field] | None:
+    def union_conflict(self, chosen: Collection[Field]) -> tuple[Field, Field] | None:
         """Two of the chosen members that lie in different arms of one union."""
         if len(chosen) < 2:
             return None
@@ -145,7 +145,7 @@ class Compound(Declaration):
         used = [arm[0] for arm in arms if arm]
         if self.is_union and len(used) > 1:
             return used[0], used[1]
-        inner = (arm.anonymous.rivals(chosen) for arm in self.fields if arm.anonymous)
+        inner = (arm.anonymous.union_conflict(chosen) for arm in self.fields if arm.anonymous)
         return next(filter(None, inner), None)
 
     def initialised(self) -> list[Field]:
@@ -202,7 +202,7 @@ class Schema:
     definitions: list[Enum | Compound] = field(default_factory=list)
     # Headers that the generated header includes, and the file-scope names that they take.
     includes: list[Path] = field(default_factory=list)
-    taken: dict[str, Location] = field(default_factory=dict)
+    taken_names: dict[str, Location] = field(default_factory=dict)
     inputs: list[Path] = field(default_factory=list)  # every file that was read
 
     @property

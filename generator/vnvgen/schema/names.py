@@ -110,9 +110,9 @@ def check_collisions(schema: Schema, faults: Faults) -> None:
             if first.name == second.name:
                 message = f"the name '{first.name}' is used twice"
             faults.add(second.location, message, "rename one", (first.location, "the other one"))
-        elif name in schema.taken and name not in own_lengths:
+        elif name in schema.taken_names and name not in own_lengths:
             message = f"the generated name '{name}' is already declared"
-            faults.add(cause.location, message, advice, (schema.taken[name], "declared here"))
+            faults.add(cause.location, message, advice, (schema.taken_names[name], "declared here"))
         elif name.startswith(("vnv_", "VNV_")) or _LIBRARY_NAME.fullmatch(name):
             owner_name = "vnv" if name.lower().startswith("vnv_") else "the C library"
             faults.add(cause.location, f"the name '{name}' belongs to {owner_name}", advice)

@@ -47,7 +47,7 @@ class _Rules:
     def check(self) -> None:
         schema = self._schema
         for definition in (*schema.definitions, *schema.objects):
-            self._visit(definition)
+            self._check_once(definition)
         for compound in schema.objects:
             self._check_size(compound, self._least_size(compound, ""), "an object")
         for root in schema.roots:
@@ -151,7 +151,7 @@ class _Rules:
             message = "a struct with a flexible array member cannot be part of another value"
             advice = "make it an object, and store its handle"
             self._faults.add(holder.location, message, advice, (leaf.tail.location, "the member"))
-        inner = self._visit(leaf) if isinstance(leaf, (Enum, Compound)) else 0
+        inner = self._check_once(leaf) if isinstance(leaf, (Enum, Compound)) else 0
         height = inner + len(lengths_of(type_))
         if height < MAX_NESTING:
             return height
@@ -159,7 +159,7 @@ class _Rules:
         self._faults.raise_any()  # the checks that follow recurse
         return height
 
-    def _visit(self, type_: Enum | Compound) -> int:
+    def _check_once(self, type_: Enum | Compound) -> int:
         if type_ not in self._heights:
             self._heights[type_] = 0
             if isinstance(type_, Enum):
@@ -178,10 +178,10 @@ class _Rules:
         if not members:
             self._faults.add(compound.location, f"a stored {compound.keyword} needs a named member")
         self._check_scope(members)
-        if rivals := compound.rivals({member for member in members if member.default}):
-            message = f"'{rivals[1].name}' shares a union with '{rivals[0].name}'"
-            note = (rivals[0].location, "which has a default too")
-            self._faults.add(rivals[1].location, message, "give only one of them a default", note)
+        if conflict := compound.union_conflict({member for member in members if member.default}):
+            message = f"'{conflict[1].name}' shares a union with '{conflict[0].name}'"
+            note = (conflict[0].location, "which has a default too")
+            self._faults.add(conflict[1].location, message, "give only one of them a default", note)
         return 1 + max(heights, default=0)
 
     def _check_member(self, compound: Compound, member: Field) -> None:

@@ -26,13 +26,13 @@ def check_unions(schema: Schema, faults: Faults) -> None:
             with faults.inside("", declaration.name, 1, declaration.location):
                 total += counter.count(declaration.type)[1]
         if total > MAX_IN_ALL_UNIONS:
-            excess = _excess(total, MAX_IN_ALL_UNIONS)
+            excess = _too_many_members(total, MAX_IN_ALL_UNIONS)
             message = f"with '{declaration.name}', the schema's unions {excess}"
             faults.add(declaration.location, message, _ADVICE)
             return
 
 
-def _excess(count: int, limit: int) -> str:
+def _too_many_members(count: int, limit: int) -> str:
     return (
         f"would make a migration compare {count:,} members, since a shared type counts at each "
         f"use; the limit is {limit:,}"
@@ -63,7 +63,7 @@ class _Counter:
             return members, sum(in_unions for _, in_unions in inner)
         if members <= MAX_IN_ONE_UNION:
             return members, members
-        message = f"this union {_excess(members, MAX_IN_ONE_UNION)}"
+        message = f"this union {_too_many_members(members, MAX_IN_ONE_UNION)}"
         self._faults.add(compound.location, message, _ADVICE)
         self._faults.raise_any()  # each union around it would be one more error
         return 0, 0

@@ -10,14 +10,15 @@ from pathlib import Path
 
 from ..diagnostics import Location, UserError
 from .faults import Faults, shorten
-from .header import Headers
+from .header import HeaderReader
+from .header_parser import Compiler
 from .model import (
     MAX_NESTING,
     UNKNOWN,
     Array,
-    Common,
     Compound,
     Container,
+    DeclarationArguments,
     Enum,
     Enumerator,
     Field,
@@ -30,11 +31,10 @@ from .model import (
     refuse_pointer,
 )
 from .names import check_name, is_identifier
-from .source import Compiler
 from .yaml_shape import check_shape
 from .yaml_tree import Node, number, read_tree
 from .yaml_types import SCALARS, usual_spelling
-from .yaml_values import Values
+from .yaml_values import ValueReader
 
 _TYPE = re.compile(r"(?P<name>[A-Za-z_][A-Za-z0-9_ ]*)(?P<lengths>(\[[^][]*\] *)*)")
 _LENGTH = re.compile(r"\[ *([^][]*?) *\]")
@@ -49,11 +49,11 @@ def read_yaml(path: Path, compiler: Compiler, faults: Faults) -> Schema:
     schema = Schema(path=path, inputs=[path])
     if include := tree.get("include"):
         schema.includes = [_find_header(node, path, compiler, faults) for node in include.each()]
-    headers = Headers(schema, compiler, faults) if schema.includes else None
+    headers = HeaderReader(schema, compiler, faults) if schema.includes else None
     constants = headers.constants(_possible_constants(tree)) if headers else {}
-    _Reader(schema, headers, Values(constants, faults), faults).read(tree)
+    _Reader(schema, headers, ValueReader(constants, faults), faults).read(tree)
     if headers:
-        headers.settle_defaults()
+        headers.resolve_defaults()
     return schema
 
 
@@ -96,7 +96,7 @@ def _is_set(node: Node, key: str) -> bool:
 
 class _Reader:
     def __init__(
-        self, schema: Schema, headers: Headers | None, values: Values, faults: Faults
+        self, schema: Schema, headers: HeaderReader | None, values: ValueReader, faults: Faults
     ) -> None:
         self._schema = schema
         self._values = values
@@ -123,13 +123,17 @@ class _Reader:
             self._define(compound)
         for name, place, node in _section(tree, "roots"):
             if target := self._type_node(node):
-                schema.roots.append(Root(**self._common(name, place, node), target=target.text))
+                schema.roots.append(
+                    Root(**self._declaration_arguments(name, place, node), target=target.text)
+                )
         for name, place, node in _section(tree, "arrays"):
             self._container(name, place, node, is_array=True)
         for name, place, node in _section(tree, "queues"):
             self._container(name, place, node, is_array=False)
 
-    def _common(self, name: str, place: Location, options: Node | None) -> Common:
+    def _declaration_arguments(
+        self, name: str, place: Location, options: Node | None
+    ) -> DeclarationArguments:
         check_name(name, place, self._faults)
         doc, was = (options.get("doc"), options.get("was")) if options else (None, None)
         return {
@@ -141,7 +145,7 @@ class _Reader:
 
     def _enum(self, name: str, place: Location, node: Node) -> None:
         options = node if "enum" in (node.mapping or ()) else None
-        enum = Enum(**self._common(name, place, options), spelling=name)
+        enum = Enum(**self._declaration_arguments(name, place, options), spelling=name)
         body = node.get("enum") if options else node
         value = -1
         for enumerator, where, given in self._enumerators(body) if body else ():
@@ -152,7 +156,7 @@ class _Reader:
             elif value > _INT_RANGE[1]:
                 self._faults.add(where, f"'{enumerator}' would be {value}, which is not an int")
             enum.enumerators.append(
-                Enumerator(**self._common(enumerator, where, given), value=value)
+                Enumerator(**self._declaration_arguments(enumerator, where, given), value=value)
             )
             self._values.constants[enumerator] = value
         self._types[name] = self._types[f"enum {name}"] = enum if enum.enumerators else UNKNOWN
@@ -166,7 +170,9 @@ class _Reader:
 
     def _declare_compound(self, name: str, place: Location, node: Node) -> Compound:
         is_long = bool({"struct", "union"} & (node.mapping or {}).keys())
-        compound = Compound(**self._common(name, place, node if is_long else None), spelling=name)
+        compound = Compound(
+            **self._declaration_arguments(name, place, node if is_long else None), spelling=name
+        )
         compound.tag = name
         self._unread[compound] = self._take_options(compound, node) if is_long else node
         self._types[name] = self._types[f"{compound.keyword} {name}"] = compound
@@ -210,7 +216,7 @@ class _Reader:
         self._paths.pop()
 
     def _field(self, name: str, place: Location, node: Node) -> Field:
-        member = Field(**self._common(name, place, node), type=UNKNOWN, spelling="")
+        member = Field(**self._declaration_arguments(name, place, node), type=UNKNOWN, spelling="")
         if name in _COMPOUND_KEYS and node.text and not node.is_broken and not self._is_type(node):
             message = f"'{name}' is read as a member here, and '{shorten(node.text)}' is no type"
             advice = f"for a struct's own '{name}', put its members under the key 'struct'"
@@ -327,7 +333,9 @@ class _Reader:
     def _container(self, name: str, place: Location, node: Node, is_array: bool) -> None:
         type_node = self._type_node(node)
         type_, spelling = self._type(type_node, name) if type_node else (UNKNOWN, "")
-        container = Container(**self._common(name, place, node), type=type_, spelling=spelling)
+        container = Container(
+            **self._declaration_arguments(name, place, node), type=type_, spelling=spelling
+        )
         if not is_array:
             self._schema.queues.append(container)
             return

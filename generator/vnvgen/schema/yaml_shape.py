@@ -10,7 +10,7 @@ from typing import Any
 import jsonschema
 
 from .. import resources
-from .faults import Faults, nearest, shorten
+from .faults import Faults, did_you_mean, shorten
 from .yaml_tree import Node, number
 
 _WORDS = {
@@ -94,9 +94,11 @@ def _report_keys(node: Node, schema: Any, faults: Faults) -> list[str]:
     ]
     for key in keys:
         if known:
-            advice = nearest(key, known, "the keys here are " + ", ".join(known))
+            advice = did_you_mean(key, known, "the keys here are " + ", ".join(known))
             if "type" in known and "struct" in known and not set(known) & node.keys.keys():
-                advice = nearest(key, known, "members of an inner struct go under the key 'struct'")
+                advice = did_you_mean(
+                    key, known, "members of an inner struct go under the key 'struct'"
+                )
             faults.add(node.keys[key], f"unknown key '{shorten(key)}'", advice)
         else:
             advice = "use letters, digits and underscores, and no digit first"

@@ -11,7 +11,7 @@ from .model import Array, Compound, Enum, Field, Handle, Scalar, Type, fits_floa
 from .yaml_tree import Node, has_leading_zero, number
 
 
-class Values:
+class ValueReader:
     def __init__(self, constants: Mapping[str, int | float], faults: Faults) -> None:
         self.constants = dict(constants)
         self._faults = faults
@@ -145,8 +145,8 @@ class Values:
                 given[member] = self.initialiser(value, member.type, member.bits)
             else:
                 self._faults.add_misspelt(place, f"no member '{shorten(name)}'", name, members)
-        if rivals := compound.rivals(given):
-            message = f"'{rivals[0].name}' and '{rivals[1].name}' share the bytes of a union"
+        if conflict := compound.union_conflict(given):
+            message = f"'{conflict[0].name}' and '{conflict[1].name}' share the bytes of a union"
             self._faults.add(node.location, message, "give a value for only one")
         parts = [f".{member.name} = {text}" for member, text in given.items()]
         return "{" + ", ".join(parts) + "}" if parts else _zero(compound)

@@ -14,7 +14,7 @@ _COMMENT_OR_LITERAL = re.compile(
 _COMMENT_SYNTAX = re.compile(r"\*+/\Z|\A/[/*][/*!]*<?|^[ \t]*\*+(?=\s|$)", re.MULTILINE)
 
 
-class Written:
+class HeaderText:
     def __init__(self, file: str) -> None:
         try:
             text = decode(Path(file).read_bytes())

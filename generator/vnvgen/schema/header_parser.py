@@ -26,9 +26,9 @@ _OWN_FLAGS = ("-UVNV_PARSE_VIEW", f"-I{resources.INCLUDE}")
 _FOLDER_FLAGS = ("-I", "-iquote", "-isystem", "-idirafter")
 _PREPROCESSOR_FLAGS = (*_FOLDER_FLAGS, "-D", "-U", "-include", "-imacros", "--sysroot")
 _TARGET_FLAGS = ("--target", "-target")
-_OF_THE_MODEL = re.compile(r"-m32|-m64|-f(no-)?((un)?signed-char|short-enums|short-wchar)")
+_DATA_MODEL_FLAG = re.compile(r"-m32|-m64|-f(no-)?((un)?signed-char|short-enums|short-wchar)")
 # A schema may mention these, but not store them, so they stand for a type that is refused.
-_ODD_INTEGERS = b"typedef _Atomic long __int24; typedef _Atomic unsigned long __uint24;\n"
+_AVR_INTEGERS = b"typedef _Atomic long __int24; typedef _Atomic unsigned long __uint24;\n"
 _STRICTNESS = ("-ferror-limit=0", "-Wno-everything", "-Werror=ignored-attributes")
 _ENTERED_FILE = re.compile(rb'^# \d+ "((?:[^"\\\n]|\\.)*)" 1', re.MULTILINE)
 
@@ -64,7 +64,7 @@ class Probe:
     note: str = ""
 
 
-class Source:
+class HeaderParser:
     """Raises UserError if the headers are not valid C."""
 
     def __init__(self, headers: Sequence[Path], compiler: Compiler) -> None:
@@ -152,7 +152,7 @@ class Source:
         any_target = [flag for flag in self._flags if not flag.startswith(("--target", "-m"))]
         any_standard = [flag for flag in any_target if not flag.startswith("-std=")]
         for flags in (self._flags, any_target, any_standard):
-            if unit := clang.parse(view, [*flags, *_STRICTNESS], _ODD_INTEGERS + prelude):
+            if unit := clang.parse(view, [*flags, *_STRICTNESS], _AVR_INTEGERS + prelude):
                 return unit, text
         raise UserError(Diagnostic("libclang could not read this schema", self._place))
 
@@ -231,7 +231,7 @@ def _standalone_flags(given: Sequence[str]) -> list[str]:
             flags += option.words
         elif option.name.startswith(_TARGET_FLAGS):
             flags.append(f"--target={option.value('--target')}")
-        elif _OF_THE_MODEL.fullmatch(option.name):
+        elif _DATA_MODEL_FLAG.fullmatch(option.name):
             flags.append(option.name)
     return [*flags, *dialect_flags(list(given)), *_OWN_FLAGS, "-isystem", str(_LIBC)]
 

@@ -7,7 +7,7 @@ from math import gcd
 from typing import NamedTuple
 
 from ..image.catalogue import Type
-from ..image.description import COMPOUNDS, Kind, Node, Run
+from ..image.description import COMPOUNDS, ChildList, Kind, Node
 
 _LINE_HEADER = 16
 _ARRAY_CHUNK = 128
@@ -15,7 +15,7 @@ _SEGMENT_LINKS = 8
 QUEUE_HEADER = 24
 
 
-class Ranges(NamedTuple):
+class DirtyRanges(NamedTuple):
     """The dirty ranges of one type."""
 
     least: int  # bytes in one
@@ -31,21 +31,21 @@ class _Scalars(NamedTuple):
     least: int  # size
 
 
-def ranges_of(type_: Type, cache_size: int | None) -> Ranges:
+def ranges_of(type_: Type, cache_size: int | None) -> DirtyRanges:
     assert type_.node
     element = type_.element_size
     if type_.category == "queue":
         # A migration keeps the number of slots in a segment, so one is all that is sure.
         step = gcd(element, _SEGMENT_LINKS)
-        return Ranges(element, step, _span(_SEGMENT_LINKS + element))
+        return DirtyRanges(element, step, _line_size(_SEGMENT_LINKS + element))
     if type_.category == "array":
         # Aligning the cache may cost it 7 bytes.
         target = min(_ARRAY_CHUNK, (cache_size - 7) // 8 * 2) if cache_size else _ARRAY_CHUNK
         chunk = max(target // element, 1) * element
-        least, step = _of_fields(type_.node, element, element)
+        least, step = _least_and_step(type_.node, element, element)
         # The last chunk may be shorter, but there is only one.
-        return Ranges(least, step, _span(min(chunk, type_.length * element)))
-    return Ranges(*_of_fields(type_.node, type_.size, element), _span(type_.size))
+        return DirtyRanges(least, step, _line_size(min(chunk, type_.length * element)))
+    return DirtyRanges(*_least_and_step(type_.node, type_.size, element), _line_size(type_.size))
 
 
 def guard_size(type_: Type) -> int:
@@ -53,11 +53,11 @@ def guard_size(type_: Type) -> int:
     return {"object": type_.size, "array": type_.element_size, "queue": 0}[type_.category]
 
 
-def _span(size: int) -> int:
+def _line_size(size: int) -> int:
     return _LINE_HEADER + -(-size // 8) * 8
 
 
-def _of_fields(node: Node, size: int, growth: int) -> tuple[int, int]:
+def _least_and_step(node: Node, size: int, growth: int) -> tuple[int, int]:
     """Ranges are rounded to grains, except at the end of a line of `size` + n * `growth` bytes."""
     scalars = _scalars(node)
     step = gcd(size, growth, scalars.offset, scalars.step)
@@ -69,7 +69,7 @@ def _of_fields(node: Node, size: int, growth: int) -> tuple[int, int]:
 
 def _scalars(node: Node) -> _Scalars:
     if node.kind in COMPOUNDS and node.members:
-        return _of_members(node.run)
+        return _scalars_of_members(node.child_list)
     if node.kind == Kind.ARRAY:
         inner = _scalars(node.element)
         return inner._replace(step=gcd(inner.step, node.element.size))
@@ -78,8 +78,8 @@ def _scalars(node: Node) -> _Scalars:
 
 
 @cache
-def _of_members(run: Run) -> _Scalars:
-    inner = [(member.offset, _scalars(member)) for member in run.members.values()]
+def _scalars_of_members(child_list: ChildList) -> _Scalars:
+    inner = [(member.offset, _scalars(member)) for member in child_list.members.values()]
     first, *others = (at + each.offset for at, each in inner)
     step = gcd(*(each.step for _, each in inner), *(offset - first for offset in others))
     return _Scalars(first, step, min(each.least for _, each in inner))
