@@ -8,7 +8,7 @@ from support import ROOT
 
 SOURCES = ROOT / "generator"
 # For each part of vnvgen, those that it may import beside BASE. docs/contributing.md has the gist.
-BASE = {"", "diagnostics", "resources", "sizes"}
+BASE = {"", "diagnostics", "resources", "stored_format"}
 USES = {
     **{part: set() for part in BASE},
     "writing": set(),

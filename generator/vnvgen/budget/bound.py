@@ -10,20 +10,30 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..image.catalogue import Type
-from ..image.store import ANCHOR_SIZE
-from ..sizes import CHECKPOINT_OVERHEAD, MIN_DIRTY_LIMIT, RANGE_OVERHEAD, map_levels
+from ..stored_format import (
+    ANCHOR_SIZE,
+    CELL_SIZE,
+    CELLS_IN_PAGE,
+    CHECKPOINT_OVERHEAD,
+    LINE_HEADER_SIZE,
+    MAP_NODE_SIZE,
+    MIN_DIRTY_LIMIT,
+    QUEUE_HEADER,
+    RANGE_OVERHEAD,
+    RECORD,
+    RECORD_STATE_SIZE,
+    WORD_SIZE,
+    half_size_of,
+    map_level_sizes,
+    store_start,
+)
 from .device import Device
-from .dirty_ranges import QUEUE_HEADER, DirtyRanges, guard_size, ranges_of
+from .dirty_ranges import DirtyRanges, guard_size, ranges_of
 
-_RECORD = 41
-_JOURNAL_WORDS = 7
-_PIN = 16
-_OWN_PINS = 3
-_CONTEXT_BUFFER = 128
-_CHUNK = 32
-_CHUNKS_IN_STEP = 8
-_MAP_NODE = 16
-_MAP_AT = 80
+# These are the runtime's choices, and no part of the stored format.
+_JOURNAL_WORDS = 7  # changes to the allocator's words that may wait in RAM; a persist logs each
+_OWN_PINS = 3  # lines that the runtime may have pinned for itself; resume mode logs each
+_CONTEXT_BUFFER = 128  # CPU state is written in transfers of this many bytes
 
 _NO_COST = Device(size=0, power_mw=0, write_us=0, read_us=0)
 BYTES_WRITTEN = replace(_NO_COST, write_us=1)
@@ -48,7 +58,7 @@ def _read(prices: Device, size: int) -> float:
     return prices.read_setup_us + words * prices.read_us if size else 0
 
 
-def _entry(prices: Device, size: int) -> float:
+def _log_entry(prices: Device, size: int) -> float:
     return _write(prices, RANGE_OVERHEAD) + _write(prices, size)
 
 
@@ -59,11 +69,11 @@ def deferral(prices: Device, depth: int) -> float:
         return _read(prices, size) + _write(prices, size)
 
     # Each node of the map moves, and one byte of it is read and later written.
-    walk = depth * (copy(_MAP_NODE) + _read(prices, 1) + _write(prices, 1))
+    walk = depth * (copy(MAP_NODE_SIZE) + _read(prices, 1) + _write(prices, 1))
     # The chunks at the two ends take along the bytes that the write leaves out.
-    end = max(copy(kept) + _write(prices, _CHUNK - kept) for kept in range(_CHUNK))
-    writing = walk + 2 * end + (_CHUNKS_IN_STEP - 2) * _write(prices, _CHUNK)
-    reading = depth * _read(prices, 1) + _CHUNKS_IN_STEP * _read(prices, _CHUNK)
+    end = max(copy(kept) + _write(prices, CELL_SIZE - kept) for kept in range(CELL_SIZE))
+    writing = walk + 2 * end + (CELLS_IN_PAGE - 2) * _write(prices, CELL_SIZE)
+    reading = depth * _read(prices, 1) + CELLS_IN_PAGE * _read(prices, CELL_SIZE)
     return max(writing, reading)
 
 
@@ -78,13 +88,12 @@ class HeapConfig:
 
     @property
     def least_limit(self) -> int:
-        return MIN_DIRTY_LIMIT + self._own_pins
+        return MIN_DIRTY_LIMIT + self._own_pins_cost
 
     @property
     def most_limit(self) -> int:
         """With more, the log would leave no storage for anything else."""
-        first = -(-(_MAP_AT + sum(self._map)) // _CHUNK) * _CHUNK
-        return self._half_size - first - ANCHOR_SIZE - self.context_size
+        return self._half_size - store_start(self._half_size) - ANCHOR_SIZE - self.context_size
 
     @property
     def saturating_limit(self) -> int | None:
@@ -93,57 +102,59 @@ class HeapConfig:
             return None
         # In resume mode a line can take more of the log than it does of the cache.
         lines = self.cache_size * (2 if self.context_size else 1)
-        return lines + _JOURNAL_WORDS * (RANGE_OVERHEAD + 4) + CHECKPOINT_OVERHEAD + self._own_pins
+        return (
+            lines
+            + _JOURNAL_WORDS * (RANGE_OVERHEAD + WORD_SIZE)
+            + CHECKPOINT_OVERHEAD
+            + self._own_pins_cost
+        )
 
     def limit_for_guard(self, type_: Type) -> int:
         """The least dirty limit under which a write guard on this type fits."""
-        pin = RANGE_OVERHEAD + _PIN if self.context_size else 0
+        pin = RANGE_OVERHEAD + LINE_HEADER_SIZE if self.context_size else 0
         needs = guard_size(type_) + RANGE_OVERHEAD + pin
-        return needs + CHECKPOINT_OVERHEAD + self._own_pins
+        return needs + CHECKPOINT_OVERHEAD + self._own_pins_cost
 
     def worst_case(self, dirty_limit: int, prices: Device) -> PersistCost:
         limit = min(dirty_limit, self.saturating_limit or dirty_limit)
-        log = self._log(limit - CHECKPOINT_OVERHEAD - self._own_pins, prices)
+        log = self._log(limit - CHECKPOINT_OVERHEAD - self._own_pins_cost, prices)
         if self.context_size:
-            log += _OWN_PINS * _entry(prices, _PIN)
+            log += _OWN_PINS * _log_entry(prices, LINE_HEADER_SIZE)
         # The record and its mark, the byte that retires the last one, and one that may be owed.
-        record = _write(prices, _RECORD - 1) + 3 * _write(prices, 1) + 3 * prices.sync_us
+        state = _write(prices, RECORD_STATE_SIZE)
+        record = _write(prices, RECORD.size - RECORD_STATE_SIZE) + 3 * state + 3 * prices.sync_us
         buffers, rest = divmod(self.context_size, _CONTEXT_BUFFER)
         return PersistCost(
             prices.wake_us,
-            deferral(prices, len(self._map)),
+            deferral(prices, len(map_level_sizes(self._half_size))),
             log + record + prices.fixed_us,
             buffers * _write(prices, _CONTEXT_BUFFER) + _write(prices, rest),
         )
 
     @property
     def _half_size(self) -> int:
-        return self.storage_size // 2 // _CHUNK * _CHUNK
+        return half_size_of(self.storage_size)
 
     @property
-    def _map(self) -> list[int]:
-        return map_levels(self._half_size)
-
-    @property
-    def _own_pins(self) -> int:
-        return _OWN_PINS * (RANGE_OVERHEAD + _PIN) if self.context_size else 0
+    def _own_pins_cost(self) -> int:
+        return _OWN_PINS * (RANGE_OVERHEAD + LINE_HEADER_SIZE) if self.context_size else 0
 
     def _counted_entries(self) -> Iterator[int]:
         """The sizes of the entries of which there are only so many."""
-        yield from [4] * _JOURNAL_WORDS
-        yield from (QUEUE_HEADER for type_ in self.types if type_.category == "queue")
+        yield from [WORD_SIZE] * _JOURNAL_WORDS
+        yield from (QUEUE_HEADER.size for type_ in self.types if type_.category == "queue")
 
     def _log(self, logged: int, prices: Device) -> float:
         """An entry costs its bytes at the bulk rate, and an excess for its two transfers."""
         bulk = prices.write_us / prices.word_size
 
         def excess(size: int) -> float:
-            return _entry(prices, size) - bulk * (RANGE_OVERHEAD + size)
+            return _log_entry(prices, size) - bulk * (RANGE_OVERHEAD + size)
 
         kinds = [ranges_of(type_, self.cache_size) for type_ in self.types]
         sizes = {size for kind in kinds for size in _costliest_sizes(kind, prices.word_size)}
         if self.context_size:
-            sizes.add(_PIN)
+            sizes.add(LINE_HEADER_SIZE)
         counted = list(self._counted_entries())
 
         # The entries are limited by the bytes that they may take...

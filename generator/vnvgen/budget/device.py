@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ..diagnostics import Diagnostic, UserError
-from ..image.store import MIN_SIZE
 from ..schema.faults import Faults, did_you_mean, shorten
 from ..schema.yaml_tree import number, read_tree
-from ..sizes import MOST_BYTES
+from ..stored_format import MAX_STORAGE_SIZE, MIN_STORAGE_SIZE
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,7 @@ BUILT_IN = {
 }
 
 _REQUIRED = ("size", "power_mw", "write_us", "read_us")
-_WHOLE = {"size": (MIN_SIZE, MOST_BYTES), "word_size": (1, 256)}
+_WHOLE = {"size": (MIN_STORAGE_SIZE, MAX_STORAGE_SIZE), "word_size": (1, 256)}
 _MOST = 10**9
 
 

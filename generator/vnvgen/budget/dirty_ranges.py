@@ -7,12 +7,12 @@ from math import gcd
 from typing import NamedTuple
 
 from ..image.catalogue import Type
-from ..image.description import COMPOUNDS, ChildList, Kind, Node
+from ..image.description import COMPOUNDS, ChildList, Node
+from ..stored_format import LINE_HEADER_SIZE, MAX_GRAINS, SEGMENT_SLOTS_AT, Kind, round_up
 
-_LINE_HEADER = 16
+# These are the runtime's choices, and no part of the stored format.
 _ARRAY_CHUNK = 128
-_SEGMENT_LINKS = 8
-QUEUE_HEADER = 24
+_LINE_ALIGNMENT = 8
 
 
 class DirtyRanges(NamedTuple):
@@ -36,8 +36,8 @@ def ranges_of(type_: Type, cache_size: int | None) -> DirtyRanges:
     element = type_.element_size
     if type_.category == "queue":
         # A migration keeps the number of slots in a segment, so one is all that is sure.
-        step = gcd(element, _SEGMENT_LINKS)
-        return DirtyRanges(element, step, _line_size(_SEGMENT_LINKS + element))
+        step = gcd(element, SEGMENT_SLOTS_AT)
+        return DirtyRanges(element, step, _line_size(SEGMENT_SLOTS_AT + element))
     if type_.category == "array":
         # Aligning the cache may cost it 7 bytes.
         target = min(_ARRAY_CHUNK, (cache_size - 7) // 8 * 2) if cache_size else _ARRAY_CHUNK
@@ -54,14 +54,14 @@ def guard_size(type_: Type) -> int:
 
 
 def _line_size(size: int) -> int:
-    return _LINE_HEADER + -(-size // 8) * 8
+    return LINE_HEADER_SIZE + round_up(size, _LINE_ALIGNMENT)
 
 
 def _least_and_step(node: Node, size: int, growth: int) -> tuple[int, int]:
     """Ranges are rounded to grains, except at the end of a line of `size` + n * `growth` bytes."""
     scalars = _scalars(node)
     step = gcd(size, growth, scalars.offset, scalars.step)
-    grain = 1 << ((size - 1) // 255).bit_length()
+    grain = 1 << ((size - 1) // MAX_GRAINS).bit_length()
     # In a longer line the grains are larger, but multiples of these.
     step = gcd(max(step & -step, grain), size, growth)
     return -(-scalars.least // step) * step, step

@@ -6,7 +6,7 @@ import re
 from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 
-from ..sizes import MOST_BYTES
+from ..stored_format import MAX_STORAGE_SIZE
 
 
 def add_schema_argument(parser: ArgumentParser) -> None:
@@ -37,6 +37,6 @@ def byte_count(text: str) -> int:
     match = re.fullmatch(r"(0x[0-9a-f]{1,8}|\d{1,10})(?:([km])(?:ib)?)?", text.lower())
     if match:
         count = int(match[1], 16 if "x" in match[1] else 10) << {"k": 10, "m": 20}.get(match[2], 0)
-        if count <= MOST_BYTES:
+        if count <= MAX_STORAGE_SIZE:
             return count
     raise ArgumentTypeError("give a number of bytes below 4 GiB, such as 8192 or 256K")

@@ -12,10 +12,9 @@ from decimal import ROUND_CEILING, Context
 from ..budget.bound import BYTES_READ, BYTES_WRITTEN, TRANSFERS, HeapConfig
 from ..budget.device import Device, find_device
 from ..diagnostics import Diagnostic, UserError, report
-from ..image.store import MIN_SIZE
 from ..image.target import lay_out
 from ..schema.load import load_schema
-from ..sizes import MIN_CACHE_SIZE
+from ..stored_format import MIN_CACHE_SIZE, MIN_STORAGE_SIZE
 from .arguments import add_compiler_argument, add_schema_argument, byte_count
 
 EXAMPLES = """\
@@ -111,8 +110,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _configure(args: argparse.Namespace, device: Device) -> HeapConfig:
     size = device.size if args.size is None else args.size
-    if size < MIN_SIZE:
-        raise UserError(Diagnostic(f"--size must be at least {MIN_SIZE}"))
+    if size < MIN_STORAGE_SIZE:
+        raise UserError(Diagnostic(f"--size must be at least {MIN_STORAGE_SIZE}"))
     if args.cache_size is not None and args.cache_size < MIN_CACHE_SIZE:
         raise UserError(Diagnostic(f"--cache-size must be at least {MIN_CACHE_SIZE}"))
     types = lay_out(args.schema, args.flags, args.cc).catalogue.types

@@ -9,13 +9,12 @@ from typing import Any
 
 from ..diagnostics import Diagnostic, UserError
 from ..image.input_files import check_is_text
-from ..image.label import MIN_SIZE
 from ..image.plan import BadValues, Plan, inspected_figure
 from ..image.store import LARGEST_UNLIMITED
 from ..image.target import Target, lay_out
 from ..image.values import explain, read_values
 from ..image.writer import Limits, all_pieces, written_pieces
-from ..sizes import CHECKPOINT_OVERHEAD, MIN_DIRTY_LIMIT, MOST_BYTES
+from ..stored_format import CHECKPOINT_OVERHEAD, MAX_STORAGE_SIZE, MIN_DIRTY_LIMIT, MIN_STORAGE_SIZE
 from ..writing import write_files
 from .arguments import add_compiler_argument, add_schema_argument, byte_count
 
@@ -96,8 +95,10 @@ def _limits(args: argparse.Namespace, values: Any) -> Limits:
     size = inspected_figure(values, "size") if args.size is None else args.size
     if size is None:
         raise UserError(Diagnostic("the device's size is not known", help="give it with --size"))
-    if not MIN_SIZE <= size <= MOST_BYTES:
-        raise UserError(Diagnostic(f"a device has from {MIN_SIZE} bytes to 4 GiB, not {size}"))
+    if not MIN_STORAGE_SIZE <= size <= MAX_STORAGE_SIZE:
+        raise UserError(
+            Diagnostic(f"a device has from {MIN_STORAGE_SIZE} bytes to 4 GiB, not {size}")
+        )
     dirty_limit = args.dirty_limit or 0
     if dirty_limit and dirty_limit < MIN_DIRTY_LIMIT:
         raise UserError(Diagnostic(f"the dirty limit must be at least {MIN_DIRTY_LIMIT} bytes"))

@@ -27,10 +27,9 @@ from ..schema.model import (
     Schema,
     Type,
 )
+from ..stored_format import DESCRIPTION_HEADER, MAX_BIT_FIELDS, MAX_NODES, NODE
 from . import layout, text
 
-MAX_NODES = 0xFFFF
-MAX_BIT_FIELDS = 0xFFFF // 4
 # Any other name may mean another kind of number to the target's compiler.
 _FIXED_KIND = re.compile(
     r"(?:(?:(?:un)?signed|char|short|int|long|float|double|bool) ?)+|u?int\d+_t|VNV_BITS_TYPE_.*"
@@ -106,7 +105,8 @@ class Description:
 
     @property
     def size(self) -> int:
-        return 4 + 16 * len(self.nodes) + sum(len(name.encode()) + 1 for name in self.name_offsets)
+        names_size = sum(len(name.encode()) + 1 for name in self.name_offsets)
+        return DESCRIPTION_HEADER.size + NODE.size * len(self.nodes) + names_size
 
     def initialisers(self) -> Iterator[str]:
         """The lines of a C array of `size` bytes, without the commas between them."""

@@ -4,11 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from ..stored_format import (
+    ANCHOR_FREE_LISTS_AT,
+    BLOCK_ALIGNMENT,
+    BLOCK_FOOTER_SIZE,
+    BLOCK_HEADER_SIZE,
+    BLOCK_IS_FREE,
+    FREE_BLOCK_BACK_LINK_AT,
+    FREE_LIST_COUNT,
+    MIN_LISTED_SPAN,
+    WORD_SIZE,
+    free_list_for,
+    span_of,
+)
 from .findings import Finding
-from .store import Store, span_of
-
-_LISTS = 16
-LEAST_LISTED = 16
+from .store import Store
 
 # Only three used blocks have no entry, and no two free ones touch. Zeros read as used blocks.
 _SPARE_BLOCKS = 4096
@@ -24,6 +34,8 @@ class Blocks:
 
 
 def read_blocks(store: Store, findings: list[Finding]) -> Blocks:
+    """Walks the blocks from the first to the last, and adds any damage to `findings`."""
+
     def damage(message: str, address: int) -> None:
         findings.append(Finding("damage", message, store.offset(address)))
 
@@ -35,32 +47,38 @@ def read_blocks(store: Store, findings: list[Finding]) -> Blocks:
             damage("there are far more blocks than objects; those from here are unchecked", start)
             return blocks
         header = store.word(start)
-        is_free = bool(header & 1)
+        is_free = bool(header & BLOCK_IS_FREE)
         span = header // 2 if is_free else span_of(header // 2)
-        if not span or span % 4 or start + span > store.record.top:
+        if not span or span % BLOCK_ALIGNMENT or start + span > store.record.top:
             damage(f"a block cannot span {span} bytes here; those after it are unchecked", start)
             return blocks
         blocks.end += span
-        footer = store.word(blocks.end - 4)
-        if footer != header if is_free else footer & 1 and start + 4 != store.record.limbo:
-            damage("the footer of a block does not match its header", blocks.end - 4)
+        block, footer_at = start + BLOCK_HEADER_SIZE, blocks.end - BLOCK_FOOTER_SIZE
+        footer = store.word(footer_at)
+        if is_free:
+            is_footer_right = footer == header
+        else:  # the footer of the block in limbo means nothing
+            is_footer_right = not footer & BLOCK_IS_FREE or block == store.record.limbo
+        if not is_footer_right:
+            damage("the footer of a block does not match its header", footer_at)
         if is_free and (follows_free or blocks.end == store.record.top):
             damage("a free block was not merged with the free space beside it", start)
-        (blocks.free if is_free else blocks.used)[start + 4] = span
+        (blocks.free if is_free else blocks.used)[block] = span
         follows_free = is_free
 
-    unlisted = {block for block, span in blocks.free.items() if span >= LEAST_LISTED}
-    for number in range(_LISTS):
-        pointer = store.start + 8 + 4 * number
+    unlisted = {block for block, span in blocks.free.items() if span >= MIN_LISTED_SPAN}
+    for number in range(FREE_LIST_COUNT):
+        pointer = store.start + ANCHOR_FREE_LISTS_AT + WORD_SIZE * number
         while block := store.word(pointer):
             if block not in unlisted:
                 damage(f"free list {number} leads to {block:#x}, which cannot be on it", pointer)
                 break
             unlisted.remove(block)
-            if min((blocks.free[block] // LEAST_LISTED).bit_length(), _LISTS) - 1 != number:
+            if free_list_for(blocks.free[block]) != number:
                 damage(f"a block of {blocks.free[block]} bytes is on free list {number}", block)
-            if store.word(block + 4) != pointer:
-                damage(f"a block on free list {number} has a wrong link back", block + 4)
+            back_link = block + FREE_BLOCK_BACK_LINK_AT
+            if store.word(back_link) != pointer:
+                damage(f"a block on free list {number} has a wrong link back", back_link)
             pointer = block
     for block in sorted(unlisted):
         damage("a free block is on no list", block)

@@ -5,14 +5,9 @@ from __future__ import annotations
 import struct
 import zlib
 from dataclasses import dataclass
-from typing import Literal
 
-from .description import COMPOUNDS, BadDescription, ByteOrder, Kind, Node, read_description
-
-Category = Literal["object", "array", "queue"]
-
-CATEGORIES: tuple[Category, ...] = ("object", "array", "queue")
-_TYPE = struct.Struct("<IHHI")
+from ..stored_format import CATEGORIES, SCHEMA_HEADER, SCHEMA_TYPE, WORD_SIZE, Category, Kind
+from .description import COMPOUNDS, BadDescription, ByteOrder, Node, read_description
 
 
 @dataclass(eq=False)
@@ -45,7 +40,7 @@ class Catalogue:
 
     @property
     def is_described(self) -> bool:
-        return any(self.body[4:8])
+        return _counts(self.body)[2] > 0
 
     @property
     def pointer_size(self) -> int | None:
@@ -62,24 +57,29 @@ class Catalogue:
         return next((type_.node.order for type_ in self.types if type_.node), "little")
 
 
+def _counts(body: bytes) -> tuple[int, int, int]:
+    """The number of types, the number of roots, and the size of the description."""
+    return SCHEMA_HEADER.unpack(body[: SCHEMA_HEADER.size].ljust(SCHEMA_HEADER.size, b"\0"))
+
+
 def root_count(body: bytes) -> int:
-    return int.from_bytes(body[2:4], "little")
+    return _counts(body)[1]
 
 
 def read_catalogue(body: bytes) -> Catalogue:
     """`body` is a schema block without its fingerprint and its roots' handles."""
-    type_count, roots, described = struct.unpack("<HHI", body[:8].ljust(8, b"\0"))
-    roots_at = 8 + _TYPE.size * type_count
-    description_at = roots_at + 4 * roots
-    if description_at + described > len(body):
+    type_count, roots, description_size = _counts(body)
+    roots_at = SCHEMA_HEADER.size + SCHEMA_TYPE.size * type_count
+    description_at = roots_at + WORD_SIZE * roots
+    if description_at + description_size > len(body):
         raise BadDescription("the schema's block is too small for what it lists", 0)
     catalogue = Catalogue([_read_type(body, index) for index in range(type_count)], [], body)
     for index, target in enumerate(struct.unpack_from(f"<{roots}I", body, roots_at)):
         if target >= type_count:
-            raise BadDescription(f"root {index} has no type", roots_at + 4 * index)
+            raise BadDescription(f"root {index} has no type", roots_at + WORD_SIZE * index)
         catalogue.roots.append(Root(f"root{index}", catalogue.types[target]))
-    if described:
-        end = description_at + described
+    if description_size:
+        end = description_at + description_size
         try:
             nodes = read_description(body[description_at:end], body[end:], type_count, roots)
             _attach(catalogue, nodes)
@@ -90,8 +90,8 @@ def read_catalogue(body: bytes) -> Catalogue:
 
 
 def _read_type(body: bytes, index: int) -> Type:
-    position = 8 + _TYPE.size * index
-    length, size, element_size, kind = _TYPE.unpack_from(body, position)
+    position = SCHEMA_HEADER.size + SCHEMA_TYPE.size * index
+    length, size, element_size, kind = SCHEMA_TYPE.unpack_from(body, position)
     if kind >= len(CATEGORIES) or (kind and (size or not element_size)):
         raise BadDescription(f"type {index} is neither an object, an array nor a queue", position)
     return Type(index, f"type{index}", CATEGORIES[kind], length, size, element_size)

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Literal, NamedTuple
 
+from ..stored_format import Kind
 from .catalogue import Catalogue, Type
-from .description import COMPOUNDS, ChildList, Kind, Node
+from .description import COMPOUNDS, ChildList, Node
 
 Outcome = Literal["kept", "added", "renamed", "converted", "lost"]
 

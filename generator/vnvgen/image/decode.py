@@ -7,8 +7,9 @@ import struct
 from collections.abc import Callable
 from typing import Any
 
+from ..stored_format import Kind
 from .catalogue import Type
-from .description import COMPOUNDS, INTEGERS, ChildList, Kind, Node
+from .description import COMPOUNDS, INTEGERS, ChildList, Node
 from .heap import Heap, Object
 
 # The keys that stand for what has no plainer spelling. No C name starts like them.

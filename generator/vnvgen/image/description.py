@@ -2,34 +2,23 @@
 
 from __future__ import annotations
 
-import struct
 from dataclasses import dataclass, field
-from enum import IntEnum
 from functools import cached_property
 from typing import Literal
 
+from ..stored_format import (
+    DESCRIPTION_HEADER,
+    ENUMERATOR_VALUE,
+    NODE,
+    NODE_IS_BIT_FIELD,
+    WORD_SIZE,
+    Kind,
+)
+
 ByteOrder = Literal["little", "big"]
 
-_NODE = struct.Struct("<IHHII")
-_BIT_FIELD = 0x80
 _MAX_DEPTH = 100
 _INTEGER_SIZES = (1, 2, 4, 8, 16)
-
-
-class Kind(IntEnum):
-    UNSIGNED = 1
-    SIGNED = 2
-    BOOL = 3
-    CHAR = 4
-    FLOAT = 5
-    ENUM = 6
-    ENUMERATOR = 7
-    HANDLE = 8
-    STRUCT = 9
-    UNION = 10
-    ARRAY = 11
-    QUEUE = 12
-    ROOT = 13
 
 
 INTEGERS = (Kind.UNSIGNED, Kind.SIGNED, Kind.BOOL, Kind.CHAR, Kind.ENUM)
@@ -227,11 +216,12 @@ class _Reader:
         self._data = data
         self._bit_table = bit_table
         self._type_count = type_count
-        self._count = int.from_bytes(data[:2], "little")
-        self._names_at = 4 + self._count * _NODE.size
-        if self._names_at > len(data) or data[2] > 1 or data[3] > 1:
+        header = data[: DESCRIPTION_HEADER.size].ljust(DESCRIPTION_HEADER.size, b"\0")
+        self._count, is_big_endian, self._is_char_signed = DESCRIPTION_HEADER.unpack(header)
+        self._names_at = DESCRIPTION_HEADER.size + self._count * NODE.size
+        if self._names_at > len(data) or is_big_endian > 1 or self._is_char_signed > 1:
             raise BadDescription("the description has a bad header", 0)
-        self._order: ByteOrder = "big" if data[2] else "little"
+        self._order: ByteOrder = "big" if is_big_endian else "little"
         self._nodes: dict[int, Node] = {}
         self._child_lists: dict[tuple[int, int], ChildList] = {}
 
@@ -243,7 +233,7 @@ class _Reader:
     def _node(self, index: int, depth: int) -> Node:
         if index in self._nodes:
             return self._nodes[index]
-        position = 4 + index * _NODE.size
+        position = DESCRIPTION_HEADER.size + index * NODE.size
         try:
             node = self._build(position, depth)
             self._check(node)
@@ -253,15 +243,15 @@ class _Reader:
         return node
 
     def _build(self, position: int, depth: int) -> Node:
-        head, child, count, offset, size = _NODE.unpack_from(self._data, position)
-        kind = head & 0xFF & ~_BIT_FIELD
+        kind_byte, names_offset, child, count, offset, size = NODE.unpack_from(self._data, position)
+        kind = kind_byte & ~NODE_IS_BIT_FIELD
         if not Kind.UNSIGNED <= kind <= Kind.ROOT:
             raise ValueError(f"has the unknown kind {kind}")
         if depth > _MAX_DEPTH:
             raise ValueError("contains itself")
         if count and child + count > self._count:
             raise ValueError("has children that do not exist")
-        name, *was = self._names_at_offset(head >> 8).split(" ")
+        name, *was = self._names_at_offset(int.from_bytes(names_offset, "little")).split(" ")
         key = (child if count else 0, count)
         if key not in self._child_lists:
             self._child_lists[key] = ChildList(
@@ -271,16 +261,16 @@ class _Reader:
             Kind(kind), name, offset, size, self._child_lists[key], tuple(was), order=self._order
         )
         if node.kind == Kind.ENUMERATOR:
-            node.value = struct.unpack_from("<q", self._data, position + 8)[0]
+            node.value = ENUMERATOR_VALUE.unpack_from(self._data, position)[0]
             node.offset = node.size = 0
         if node.kind in (Kind.HANDLE, Kind.ROOT):
             node.target = child
         node.is_signed = (
             node.kind == Kind.SIGNED
-            or (node.kind == Kind.CHAR and self._data[3] == 1)
+            or (node.kind == Kind.CHAR and self._is_char_signed == 1)
             or (node.kind == Kind.ENUM and node.child_list.has_negative)
         )
-        if head & _BIT_FIELD:
+        if kind_byte & NODE_IS_BIT_FIELD:
             self._place_bits(node)
         return node
 
@@ -293,10 +283,10 @@ class _Reader:
         return names
 
     def _place_bits(self, node: Node) -> None:
-        entry = self._bit_table[4 * node.offset : 4 * node.offset + 4]
-        if len(entry) < 4 or node.kind not in INTEGERS or not 0 < node.size <= 128:
+        word = self._bit_table[WORD_SIZE * node.offset : WORD_SIZE * (node.offset + 1)]
+        if len(word) < WORD_SIZE or node.kind not in INTEGERS or not 0 < node.size <= 128:
             raise ValueError("is a bit-field that cannot exist")
-        lowest_byte, node.shift = divmod(int.from_bytes(entry, "little"), 8)
+        lowest_byte, node.shift = divmod(int.from_bytes(word, "little"), 8)
         node.bits, node.size = node.size, (node.shift + node.size + 7) // 8
         node.offset = lowest_byte - (node.size - 1 if self._order == "big" else 0)
 

@@ -6,11 +6,10 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from .blocks import LEAST_LISTED
+from ..stored_format import BLOCK_HEADER_SIZE, FORMAT_VERSION, MIN_LISTED_SPAN, TABLE_ENTRY, span_of
 from .decode import Decoder
 from .findings import Finding
 from .heap import Heap
-from .store import ENTRY_SIZE, FORMAT, span_of
 
 Document = dict[str, Any]
 
@@ -22,7 +21,7 @@ def summary(heap: Heap) -> Document:
     store, record = heap.store, heap.store.record
     return {
         "image": {
-            "format": FORMAT,
+            "format": FORMAT_VERSION,
             "size": 2 * store.half_size,
             "handle_bits": store.handle_bits,
             "log_capacity": store.log_capacity,
@@ -70,7 +69,7 @@ def _space(heap: Heap) -> Document:
     types = {type_.name: {"count": 0, "bytes": 0} for type_ in heap.catalogue.types}
     for object_ in heap.objects.values():
         row = types[object_.type.name]
-        row["bytes"] += span_of(object_.size) + ENTRY_SIZE
+        row["bytes"] += span_of(object_.size) + TABLE_ENTRY.size
         if object_ in heap.queues:
             row["count"] = len(heap.queues[object_].elements)
         elif object_.type.category != "queue":
@@ -78,8 +77,8 @@ def _space(heap: Heap) -> Document:
     free = _free_runs(heap)
     space = {
         "types": types,
-        "log": span_of(store.word(store.log_block - 4) // 2),
-        "schema": span_of(store.word(store.schema_block - 4) // 2),
+        "log": span_of(store.word(store.log_block - BLOCK_HEADER_SIZE) // 2),
+        "schema": span_of(store.word(store.schema_block - BLOCK_HEADER_SIZE) // 2),
     }
     taken = sum(row["bytes"] for row in types.values()) + sum(free)
     taken += sum(size for size in space.values() if isinstance(size, int))
@@ -95,7 +94,8 @@ def _space(heap: Heap) -> Document:
 def _free_runs(heap: Heap) -> list[int]:
     """As vnv_get_stats(): the block in limbo is as good as free, and slivers are of no use."""
     store, blocks = heap.store, heap.blocks
-    spans = {**blocks.free, store.record.top + 4: store.table_start - store.record.top}
+    top = store.record.top
+    spans = {**blocks.free, top + BLOCK_HEADER_SIZE: store.table_start - top}
     if store.record.limbo in blocks.used:
         spans[store.record.limbo] = blocks.used[store.record.limbo]
     runs: list[int] = []
@@ -104,7 +104,7 @@ def _free_runs(heap: Heap) -> list[int]:
         runs.append(span + (runs.pop() if block == end else 0))
         end = block + span
     *inner, gap = runs
-    return [span for span in inner if span >= LEAST_LISTED] + ([gap] if gap else [])
+    return [span for span in inner if span >= MIN_LISTED_SPAN] + ([gap] if gap else [])
 
 
 def to_json(document: Document) -> str:

@@ -9,8 +9,9 @@ from typing import Any
 
 from ..schema.faults import did_you_mean, listing, shorten
 from ..schema.yaml_tree import has_leading_zero, number
+from ..stored_format import Kind
 from .decode import CHARS, HEX, float_codec
-from .description import COMPOUNDS, Kind, Node
+from .description import COMPOUNDS, Node
 from .values import BadValue, PlainScalar
 
 # Gives the handle for a value. It is told the keys that lead there, and if that is in a union.

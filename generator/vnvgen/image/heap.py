@@ -2,20 +2,37 @@
 
 from __future__ import annotations
 
-import struct
 from dataclasses import dataclass
 from zlib import crc32
 
+from ..stored_format import (
+    ANCHOR_LOG_AT,
+    ANCHOR_SCHEMA_AT,
+    BLOCK_HEADER_SIZE,
+    FINGERPRINT_SIZE,
+    INFO_GENERATION_SHIFT,
+    INFO_IS_ROOT,
+    INFO_TYPE_MASK,
+    QUEUE_BACK_AT,
+    QUEUE_HEADER,
+    QUEUE_LENGTH_AT,
+    SCHEMA_HEADER,
+    SEGMENT_SLOTS_AT,
+    SEGMENT_TOWARDS_BACK_AT,
+    SEGMENT_TOWARDS_FRONT_AT,
+    TABLE_ENTRY,
+    TABLE_ENTRY_INFO_AT,
+    TABLE_ENTRY_IS_UNUSED,
+    WORD_SIZE,
+    make_handle,
+    span_of,
+)
 from .blocks import read_blocks
 from .catalogue import Catalogue, Root, Type, read_catalogue, root_count
 from .description import BadDescription
 from .dump import Dump
 from .findings import Finding, Unreadable
-from .store import ENTRY_SIZE, Store, span_of
-
-_QUEUE_HEADER = struct.Struct("<4I2HI")
-_LINKS = 8
-_IS_ROOT = 0x800
+from .store import Store
 
 
 @dataclass(eq=False, slots=True)
@@ -40,17 +57,17 @@ class Queue:
 def read_schema(store: Store) -> tuple[Catalogue, list[int]]:
     """The catalogue, and for each root the address of its handle."""
     block = store.schema_block
-    size = store.block_size(block, "the schema", store.start + 4)
-    store.check_decodable("the schema has", size, store.offset(block - 4))
-    end = block + size
-    handles_at = end - 4 * root_count(store.read(block + 4, 4))
-    body = store.read(block + 4, handles_at - block - 4)
+    size = store.block_size(block, "the schema", store.start + ANCHOR_SCHEMA_AT)
+    store.check_decodable("the schema has", size, store.offset(block - BLOCK_HEADER_SIZE))
+    body_at, end = block + FINGERPRINT_SIZE, block + size
+    handles_at = end - WORD_SIZE * root_count(store.read(body_at, SCHEMA_HEADER.size))
+    body = store.read(body_at, handles_at - body_at)
     if crc32(body) != store.word(block):
         raise Unreadable("the schema does not match its fingerprint", store.offset(block))
     try:
-        return read_catalogue(body), list(range(handles_at, end, 4))
+        return read_catalogue(body), list(range(handles_at, end, WORD_SIZE))
     except BadDescription as error:
-        raise Unreadable(str(error), store.offset(block + 4 + error.position)) from None
+        raise Unreadable(str(error), store.offset(body_at + error.position)) from None
 
 
 class Heap:
@@ -69,7 +86,7 @@ class Heap:
         self._read_table()
         self._read_roots(root_handles)
         for block in sorted(self.blocks.used.keys() - self._owners.keys()):
-            self._damage("a used block has no owner", block - 4)
+            self._damage("a used block has no owner", block - BLOCK_HEADER_SIZE)
 
     def resolve(self, handle: int, type_index: int) -> Object | None:
         found = self.objects.get(handle)
@@ -98,21 +115,21 @@ class Heap:
 
     def _claim_reserved_blocks(self) -> None:
         store = self.store
-        self._claim(store.log_block, "the log", store.start)
-        self._claim(store.schema_block, "the schema", store.start + 4)
+        self._claim(store.log_block, "the log", store.start + ANCHOR_LOG_AT)
+        self._claim(store.schema_block, "the schema", store.start + ANCHOR_SCHEMA_AT)
         if store.record.limbo:
             self._claim(store.record.limbo, "what is in limbo", store.start)
 
     def _read_table(self) -> None:
         store = self.store
-        entries = struct.iter_unpack(
-            "<II", store.read(store.table_start, ENTRY_SIZE * store.record.entry_count)
-        )
+        table = store.read(store.table_start, TABLE_ENTRY.size * store.record.entry_count)
+        entries = TABLE_ENTRY.iter_unpack(table)
         unused: dict[int, int] = {}
         for number, (block, info) in enumerate(reversed(list(entries)), 1):
-            handle = (info >> 12 << store.id_bits | number) % (1 << store.handle_bits)
+            generation = info >> INFO_GENERATION_SHIFT
+            handle = make_handle(generation, number, store.id_bits, store.handle_bits)
             self.handles.append(handle)
-            if block & 1:
+            if block & TABLE_ENTRY_IS_UNUSED:
                 unused[number] = block // 2
             else:
                 self._read_entry(number, handle, block, info)
@@ -129,9 +146,12 @@ class Heap:
 
     def _read_entry(self, number: int, handle: int, block: int, info: int) -> None:
         entry = self.store.entry_address(number)
-        index, is_root = info & (_IS_ROOT - 1), bool(info & _IS_ROOT)
+        index, is_root = info & INFO_TYPE_MASK, bool(info & INFO_IS_ROOT)
         if index >= len(self.catalogue.types):
-            self._damage(f"object {number} has type {index}, which the schema lacks", entry + 4)
+            self._damage(
+                f"object {number} has type {index}, which the schema lacks",
+                entry + TABLE_ENTRY_INFO_AT,
+            )
             return
         type_ = self.catalogue.types[index]
         name = f"{type_.name}#{number}"
@@ -141,7 +161,9 @@ class Heap:
         if _can_have_size(type_, size, is_root):
             self.objects[handle] = Object(name, number, handle, type_, block, size, is_root)
         else:
-            self._damage(f"{name} has {size} bytes, which its type does not allow", block - 4)
+            self._damage(
+                f"{name} has {size} bytes, which its type does not allow", block - BLOCK_HEADER_SIZE
+            )
 
     def _read_roots(self, addresses: list[int]) -> None:
         unnamed = {object_ for object_ in self.objects.values() if object_.is_root}
@@ -157,13 +179,18 @@ class Heap:
                 self.queues[found] = self._read_queue(found)
         for stray in sorted(unnamed, key=lambda object_: object_.number):
             address = self.store.entry_address(stray.number)
-            self._damage(f"{stray.name} is marked as a root that the schema lacks", address + 4)
+            self._damage(
+                f"{stray.name} is marked as a root that the schema lacks",
+                address + TABLE_ENTRY_INFO_AT,
+            )
 
     def _read_queue(self, header: Object) -> Queue:
-        fields = _QUEUE_HEADER.unpack(self.store.read(header.block, _QUEUE_HEADER.size))
+        fields = QUEUE_HEADER.unpack(self.store.read(header.block, QUEUE_HEADER.size))
         front, back, length, count, first_slot, slots, _ = fields
         element_size = header.type.element_size
-        segments = self._read_segments(header, front, count, _LINKS + slots * element_size)
+        segments = self._read_segments(
+            header, front, count, SEGMENT_SLOTS_AT + slots * element_size
+        )
         places = range(
             first_slot, min(first_slot + length, len(segments) * slots) if segments else 0
         )
@@ -171,13 +198,18 @@ class Heap:
         self.store.check_decodable(
             what, len(places) * element_size, self.store.offset(header.block)
         )
-        elements = [segments[i // slots].block + _LINKS + i % slots * element_size for i in places]
+        elements = [
+            segments[i // slots].block + SEGMENT_SLOTS_AT + i % slots * element_size for i in places
+        ]
         if len(segments) == count:
             if len(elements) < length or (count and first_slot >= slots):
                 message = f"the segments of {header.name} cannot hold its {length} elements"
-                self._damage(message, header.block + 8)
+                self._damage(message, header.block + QUEUE_LENGTH_AT)
             elif count and back != segments[places[-1] // slots if length else 0].handle:
-                self._damage(f"{header.name} names the wrong segment as its back", header.block + 4)
+                self._damage(
+                    f"{header.name} names the wrong segment as its back",
+                    header.block + QUEUE_BACK_AT,
+                )
         return Queue(segments, elements)
 
     def _read_segments(self, header: Object, front: int, count: int, size: int) -> list[Object]:
@@ -189,14 +221,15 @@ class Heap:
                 self._damage(f"a link of the queue {header.name} leads to no segment", pointer)
                 return list(seen)
             seen[segment] = None
-            pointer = segment.block + 4
+            pointer = segment.block + SEGMENT_TOWARDS_BACK_AT
             handle = self.store.word(pointer)
         segments = list(seen)
         if segments and handle != front:
             self._damage(f"the segments of {header.name} are not linked in a circle", pointer)
         for index, segment in enumerate(segments):
-            if self.store.word(segment.block) != segments[index - 1].handle:
-                self._damage(f"a segment of {header.name} has a wrong link back", segment.block)
+            pointer = segment.block + SEGMENT_TOWARDS_FRONT_AT
+            if self.store.word(pointer) != segments[index - 1].handle:
+                self._damage(f"a segment of {header.name} has a wrong link back", pointer)
         return segments
 
 
@@ -204,6 +237,6 @@ def _can_have_size(type_: Type, size: int, is_root: bool) -> bool:
     if type_.category == "array":
         return is_root and size == type_.length * type_.element_size
     if type_.category == "queue" and is_root:
-        return size == _QUEUE_HEADER.size
-    extra = size - (_LINKS if type_.category == "queue" else type_.size)
+        return size == QUEUE_HEADER.size
+    extra = size - (SEGMENT_SLOTS_AT if type_.category == "queue" else type_.size)
     return extra == 0 or (extra > 0 and type_.element_size > 0 and extra % type_.element_size == 0)

@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import IO
 
 from ..diagnostics import Diagnostic, Location, UserError
+from ..stored_format import LABEL, MAGIC
 from .dump import READ_SIZE, Dump
 from .findings import Unreadable
-from .label import HEAD_SIZE, MAGIC, claimed_size
+from .label import claimed_size
 
 _LONGEST_UNLABELLED_STREAM = 64 << 20
 _LARGEST_TEXT = 256 << 20
@@ -50,7 +51,7 @@ def open_dump(path: Path) -> Iterator[Dump]:
 
 def _spool(stream: IO[bytes], copy: IO[bytes]) -> IO[bytes]:
     """A pipe or a character device may never end, so only what its label claims is kept."""
-    claimed = claimed_size(data := stream.read(HEAD_SIZE))
+    claimed = claimed_size(data := stream.read(LABEL.size))
     limit = claimed or _LONGEST_UNLABELLED_STREAM
     zeros = bytes(READ_SIZE)
     while data:

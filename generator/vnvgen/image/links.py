@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .description import Kind, Node
+from ..stored_format import Kind
+from .description import Node
 from .findings import Finding
 from .heap import Heap, Object
 

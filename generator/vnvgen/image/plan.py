@@ -8,12 +8,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..schema.faults import did_you_mean
-from ..sizes import MAX_OBJECT_SIZE
+from ..stored_format import MAX_OBJECT_SIZE, half_size_of, id_bits, make_handle
 from .catalogue import Root, Type
 from .decode import DANGLING
 from .description import Node
 from .encode import Encoder, describe, flat_bytes, sole_value, whole_number
-from .store import half_size_of, id_bits
 from .target import Target
 from .values import BadValue, KeyPath
 
@@ -132,7 +131,7 @@ class Plan:
         number = len(self.handles) + 1
         if number >> self._id_bits:
             raise BadValue(f"a heap of this size and handle width holds {number - 1} objects")
-        handle = (self._target.salt << self._id_bits | number) % (1 << self._target.handle_bits)
+        handle = make_handle(self._target.salt, number, self._id_bits, self._target.handle_bits)
         self.handles.append(handle)
         return handle
 

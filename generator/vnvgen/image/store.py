@@ -3,31 +3,49 @@
 from __future__ import annotations
 
 import io
-import struct
 import zlib
 from functools import cached_property
 from typing import NamedTuple
 
-from ..sizes import map_levels
+from ..stored_format import (
+    ANCHOR_FREE_LISTS_AT,
+    ANCHOR_LOG_AT,
+    ANCHOR_SCHEMA_AT,
+    ANCHOR_SIZE,
+    BLOCK_ALIGNMENT,
+    BLOCK_HEADER_SIZE,
+    CELL_SIZE,
+    CRC_SIZE,
+    LOG_ALIGNMENT,
+    LOG_ENTRY_HEADER,
+    LOG_TARGET_CPU_STATE,
+    LOG_TARGET_OBJECT,
+    LOG_TARGET_PINNED_LINE,
+    MAP_AT,
+    MAP_NODE_SIZE,
+    PAGE_SIZE,
+    RECORD,
+    RECORD_AT,
+    SEQUENCE_MODULUS,
+    TABLE_ENTRY,
+    TABLE_ENTRY_IS_UNUSED,
+    WORD,
+    WORD_SIZE,
+    RecordState,
+    id_bits,
+    map_level_sizes,
+    round_up,
+    span_of,
+    split_object_target,
+    store_start,
+)
 from .dump import Dump
 from .findings import Unreadable
-from .label import CHUNK, FORMAT, MAP_AT, MIN_SIZE, RECORD_AT, WHOLE, half_size_of, read_label
-
-__all__ = ["FORMAT", "MIN_SIZE", "half_size_of"]
-
-ANCHOR_SIZE = 72
-ENTRY_SIZE = 8
+from .label import read_label
 
 # A larger heap may hold more than a computer can take apart, so each part of it has a limit.
 LARGEST_UNLIMITED = 256 << 20
 _MOST_DECODED = 8 << 20
-
-_PAGE = 256
-_RECORD = struct.Struct("<BI8s7I")
-_RETIRED = 0
-_TO_OBJECT = 1 << 31
-_CPU_STATE, _PINNED_LINE = 0, 1
-_WORD = struct.Struct("<I")
 
 
 class Record(NamedTuple):
@@ -44,21 +62,11 @@ class Record(NamedTuple):
 
     @property
     def is_interrupted(self) -> bool:
-        return self.state != WHOLE
+        return self.state != RecordState.WHOLE
 
 
-def id_bits(half_size: int, handle_bits: int) -> int:
-    """How much of a handle is the object's number."""
-    return 10 if handle_bits == 16 else min(max((half_size // 24).bit_length(), 12), 19)
-
-
-def span_of(size: int) -> int:
-    """What a used block takes, with its header and footer."""
-    return 8 + max(8, _round_up(size, 4))
-
-
-def _round_up(value: int, unit: int) -> int:
-    return -(-value // unit) * unit
+def _bit(bitmap: bytes, index: int) -> int:
+    return bitmap[index // 8] >> index % 8 & 1
 
 
 class Store:
@@ -73,30 +81,33 @@ class Store:
         self.id_bits = id_bits(self.half_size, self.handle_bits)
         self.side, self.record = self._last_checkpoint()
         self.record_offset = self.side * self.half_size + RECORD_AT
-        self.start, self._sides = self._read_map()
+        self.start = store_start(self.half_size)
+        self._sides = self._read_map()  # for each page, a byte with the side of each cell
         self.first_block = self.start + ANCHOR_SIZE
-        self.table_start = self.half_size - ENTRY_SIZE * self.record.entry_count
+        self.table_start = self.half_size - TABLE_ENTRY.size * self.record.entry_count
         self._check_record()
-        self.log_block, self.schema_block = self.word(self.start), self.word(self.start + 4)
-        self._log_start = _round_up(self.log_block, CHUNK)
-        self.log_capacity = self.block_size(self.log_block, "the log", self.start) - CHUNK
+        self.log_block = self.word(self.start + ANCHOR_LOG_AT)
+        self.schema_block = self.word(self.start + ANCHOR_SCHEMA_AT)
+        self._log_start = round_up(self.log_block, LOG_ALIGNMENT)
+        log_block_size = self.block_size(self.log_block, "the log", self.start + ANCHOR_LOG_AT)
+        self.log_capacity = log_block_size - LOG_ALIGNMENT
         self.cpu_state_size = 0
         self._replay()
 
     def offset(self, address: int) -> int:
         """Where an address lives in the file."""
-        return address + self.half_size * (self._sides[address >> 8] >> (address >> 5 & 7) & 1)
+        return address + self.half_size * _bit(self._sides, address // CELL_SIZE)
 
     def read(self, address: int, size: int) -> bytes:
         end = min(address + size, self.half_size)
-        pages = b"".join(map(self._page, range(address // _PAGE, -(-end // _PAGE))))
-        return pages[address % _PAGE :][: max(end - address, 0)]
+        pages = b"".join(map(self._page, range(address // PAGE_SIZE, -(-end // PAGE_SIZE))))
+        return pages[address % PAGE_SIZE :][: max(end - address, 0)]
 
     def word(self, address: int) -> int:
-        number, inside = divmod(address, _PAGE)
-        if inside > _PAGE - 4:
-            return int.from_bytes(self.read(address, 4), "little")
-        value: int = _WORD.unpack_from(self._page(number), inside)[0]
+        number, inside = divmod(address, PAGE_SIZE)
+        if inside > PAGE_SIZE - WORD_SIZE:
+            return int.from_bytes(self.read(address, WORD_SIZE), "little")
+        value: int = WORD.unpack_from(self._page(number), inside)[0]
         return value
 
     def check_decodable(self, what: str, size: int, offset: int, advice: str = "") -> None:
@@ -116,20 +127,21 @@ class Store:
         return bytes(self.start) + self.read(self.start, size)
 
     def entry_address(self, number: int) -> int:
-        return self.half_size - ENTRY_SIZE * number
+        return self.half_size - TABLE_ENTRY.size * number
 
     def block_size(self, block: int, owner: str, pointer: int) -> int:
         """The size of the used block to which the word at address `pointer` leads."""
-        if block % 4 or not self.first_block < block < self.record.top:
+        if block % BLOCK_ALIGNMENT or not self.first_block < block < self.record.top:
             raise Unreadable(
                 f"{owner} is at {block:#x}, where no block can be", self.offset(pointer)
             )
-        size, is_free = divmod(self.word(block - 4), 2)
+        header_at = block - BLOCK_HEADER_SIZE
+        size, is_free = divmod(self.word(header_at), 2)
         if is_free:
-            raise Unreadable(f"the block of {owner} is marked free", self.offset(block - 4))
-        if block - 4 + span_of(size) > self.record.top:
+            raise Unreadable(f"the block of {owner} is marked free", self.offset(header_at))
+        if header_at + span_of(size) > self.record.top:
             message = f"the block of {owner} claims {size} bytes, which is past the last block"
-            raise Unreadable(message, self.offset(block - 4))
+            raise Unreadable(message, self.offset(header_at))
         return size
 
     def _last_checkpoint(self) -> tuple[int, Record]:
@@ -137,49 +149,52 @@ class Store:
         states = []
         for side in (0, 1):
             start = side * self.half_size + RECORD_AT
-            data = self._dump.read(start, _RECORD.size)
-            record = Record._make(_RECORD.unpack(data))
-            if record.state != _RETIRED and record.crc == zlib.crc32(data[:-4]):
+            data = self._dump.read(start, RECORD.size)
+            record = Record._make(RECORD.unpack(data))
+            if record.state != RecordState.RETIRED and record.crc == zlib.crc32(data[:-CRC_SIZE]):
                 valid.append((side, record))
-            state = "is retired" if record.state == _RETIRED else "fails its CRC"
+            state = "is retired" if record.state == RecordState.RETIRED else "fails its CRC"
             states.append(f"the record at {start:#x} {state}")
         if not valid:
             raise Unreadable(f"there is no valid checkpoint: {' and '.join(states)}", RECORD_AT)
         older, newer = valid[0], valid[-1]
-        return newer if (newer[1].sequence - older[1].sequence) % 2**32 == 1 else older
+        return newer if (newer[1].sequence - older[1].sequence) % SEQUENCE_MODULUS == 1 else older
 
-    def _read_map(self) -> tuple[int, bytes]:
+    def _read_map(self) -> bytes:
         """The first address of the store, and level 0."""
         above, address = self.record.map_root, MAP_AT
-        for size in reversed(map_levels(self.half_size)):
-            sides = [self._dump.read(address + home, size) for home in (0, self.half_size)]
+        for size in reversed(map_level_sizes(self.half_size)):
+            homes = [self._dump.read(side * self.half_size + address, size) for side in (0, 1)]
             above = b"".join(
-                sides[above[i >> 7] >> (i >> 4 & 7) & 1][i : i + 16] for i in range(0, size, 16)
+                homes[_bit(above, at // MAP_NODE_SIZE)][at : at + MAP_NODE_SIZE]
+                for at in range(0, size, MAP_NODE_SIZE)
             )
             address += size
-        return _round_up(address, CHUNK), above
+        return above
 
     def _page(self, number: int) -> bytearray:
         if number not in self._pages:
-            page = self._pages[number] = bytearray(self._dump.read(number * _PAGE, _PAGE))
+            page = self._pages[number] = bytearray(self._dump.read(number * PAGE_SIZE, PAGE_SIZE))
             if sides := self._sides[number]:
-                other = self._dump.read(self.half_size + number * _PAGE, _PAGE).ljust(_PAGE)
-                for at in range(0, _PAGE, CHUNK):
-                    if sides >> (at // CHUNK) & 1:
-                        page[at : at + CHUNK] = other[at : at + CHUNK]
+                other = self._dump.read(self.half_size + number * PAGE_SIZE, PAGE_SIZE).ljust(
+                    PAGE_SIZE
+                )
+                for at in range(0, PAGE_SIZE, CELL_SIZE):
+                    if sides >> (at // CELL_SIZE) & 1:
+                        page[at : at + CELL_SIZE] = other[at : at + CELL_SIZE]
         return self._pages[number]
 
     def _patch(self, address: int, data: bytes) -> None:
         while data:
-            number, inside = divmod(address, _PAGE)
-            part, data = data[: _PAGE - inside], data[_PAGE - inside :]
+            number, inside = divmod(address, PAGE_SIZE)
+            part, data = data[: PAGE_SIZE - inside], data[PAGE_SIZE - inside :]
             self._page(number)[inside : inside + len(part)] = part
             address += len(part)
 
     def _check_record(self) -> None:
         top, entry_count = self.record.top, self.record.entry_count
         if (
-            top % 4
+            top % BLOCK_ALIGNMENT
             or not self.first_block <= top <= self.table_start
             or entry_count >> self.id_bits
         ):
@@ -200,24 +215,27 @@ class Store:
             raise Unreadable("the log of the last checkpoint fails its CRC", start)
         at = 0
         while at < size:
-            end = at + 6 + int.from_bytes(log[at + 4 : at + 6], "little")
+            data_at = at + LOG_ENTRY_HEADER.size
+            header = log[at:data_at].ljust(LOG_ENTRY_HEADER.size)  # if cut short, it fails below
+            target, data_size = LOG_ENTRY_HEADER.unpack(header)
+            end = data_at + data_size
             if end > size:
                 raise Unreadable("a log entry runs past the end of the log", start + at)
-            target, data = _WORD.unpack_from(log, at)[0], log[at + 6 : end]
-            if target == _CPU_STATE:
+            data = log[data_at:end]
+            if target == LOG_TARGET_CPU_STATE:
                 self.cpu_state_size += len(data)
-            elif target != _PINNED_LINE:
+            elif target != LOG_TARGET_PINNED_LINE:
                 self._patch(self._destination(target, len(data), start + at), data)
             at = end
 
     def _destination(self, target: int, size: int, offset: int) -> int:
-        if target < _TO_OBJECT:
-            if target < self.start + 8 or target + size > self.half_size:
+        if target < LOG_TARGET_OBJECT:
+            if target < self.start + ANCHOR_FREE_LISTS_AT or target + size > self.half_size:
                 raise Unreadable(f"a log entry goes to {target:#x}, outside the store", offset)
             return target
-        number, inside = (target - _TO_OBJECT) >> 12, (target & 0xFF) << (target >> 8 & 15)
+        number, inside = split_object_target(target)
         entry = self.entry_address(number)
-        if not 1 <= number <= self.record.entry_count or self.word(entry) & 1:
+        if not 1 <= number <= self.record.entry_count or self.word(entry) & TABLE_ENTRY_IS_UNUSED:
             raise Unreadable(f"a log entry goes to object {number}, which does not exist", offset)
         block = self.word(entry)
         if inside + size > self.block_size(block, f"object {number}", entry):

@@ -26,7 +26,16 @@ from ..emit.render import render_types
 from ..resources import INCLUDE
 from ..schema.load import load_schema
 from ..schema.model import Array, Compound, Schema, Type
-from .catalogue import CATEGORIES, Catalogue, read_catalogue
+from ..stored_format import (
+    CATEGORIES,
+    NARROW_HANDLE_BITS,
+    SCHEMA_HEADER,
+    SCHEMA_TYPE,
+    WIDE_HANDLE_BITS,
+    WORD,
+    WORD_SIZE,
+)
+from .catalogue import Catalogue, read_catalogue
 
 _SIGNATURE = b"\xf3\x8cvnv probe\x01\xfe"
 _HEAD = struct.Struct("<III")
@@ -154,7 +163,7 @@ def lay_out(path: Path, flags: Sequence[str], compiler: str | None) -> Target:
     positions: dict[BitField, int] = {}
     for group, numbers in bits:
         positions |= _bit_positions(group, [found[number] for number in numbers])
-    bit_table = b"".join(struct.pack("<I", positions[field]) for field in description.bit_fields)
+    bit_table = b"".join(WORD.pack(positions[field]) for field in description.bit_fields)
     catalogue = read_catalogue(found[head] + bit_table)
 
     def defaults(probe: int | None, size: int) -> bytes:
@@ -163,7 +172,7 @@ def lay_out(path: Path, flags: Sequence[str], compiler: str | None) -> Target:
     return Target(
         salt(schema),
         catalogue,
-        16 if found[pointer][0] == 2 else 32,
+        NARROW_HANDLE_BITS if found[pointer][0] == 2 else WIDE_HANDLE_BITS,
         [defaults(fixed[type_.index], type_.size) for type_ in catalogue.types],
         [defaults(elements[type_.index], type_.element_size) for type_ in catalogue.types],
     )
@@ -188,4 +197,5 @@ def _schema_block(schema: Schema, description: Description) -> tuple[list[str], 
         )
     items += [f"VNV_U32_({root.child})" for root in roots]
     items += description.initialisers()
-    return items, 8 + 12 * len(rows) + 4 * len(roots) + description.size
+    lists_size = SCHEMA_TYPE.size * len(rows) + WORD_SIZE * len(roots)
+    return items, SCHEMA_HEADER.size + lists_size + description.size

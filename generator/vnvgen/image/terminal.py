@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
+from ..stored_format import Kind
 from .catalogue import Catalogue
 from .decode import CHARS, DANGLING, HEX
-from .description import COMPOUNDS, Kind, Node
+from .description import COMPOUNDS, Node
 from .document import Document
 
 _WIDEST_TABLE = 120

@@ -17,9 +17,8 @@ from typing import NamedTuple
 from ..cparse.compiler import find_host_compiler
 from ..diagnostics import Diagnostic, UserError
 from ..resources import INCLUDE, RUNTIME
-from .label import half_size_of
+from ..stored_format import TABLE_ENTRY, half_size_of, span_of
 from .plan import Plan
-from .store import ENTRY_SIZE, span_of
 from .target import Target
 
 _ERR_CONFIG, _ERR_FULL = 3, 5
@@ -83,7 +82,7 @@ def _explain(
         return Diagnostic(message, help="give a larger --size, or a smaller --dirty-limit")
     if done.returncode == _ERR_FULL:
         needed = sum(span_of(len(planned.data)) for planned in plan.objects)
-        needed += ENTRY_SIZE * len(plan.handles) + len(target.catalogue.body)
+        needed += TABLE_ENTRY.size * len(plan.handles) + len(target.catalogue.body)
         message = (
             f"the values do not fit: with their schema they take over {needed} bytes, and half "
             f"of the device, which must hold the log too, is {half_size_of(limits.size)}"

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from ..diagnostics import Location
-from ..sizes import MAX_OBJECT_SIZE
+from ..stored_format import MAX_ARRAY_SIZE, MAX_OBJECT_SIZE, MAX_TYPES
 from .faults import Faults, shorten
 from .model import (
     MAX_NESTING,
@@ -25,9 +25,6 @@ from .model import (
 )
 from .names import check_collisions
 from .unions import check_unions
-
-MAX_TYPES = 2040
-MAX_ARRAY_SIZE = 2**31 - 1
 
 
 def check_schema(schema: Schema, faults: Faults) -> None:
