@@ -72,6 +72,8 @@ class FlagFinder:
         ]
 
     def _nearest(self, source: Path, *names: str) -> Path | None:
+        """The file of one of these names that shares the most folders with `source`."""
+
         def distance(path: Path) -> tuple[int, bool, int]:
             shared = len(Path(os.path.commonpath([source, path])).parts)
             return -shared, path.parent != ROOT / "schemas", len(path.parts)

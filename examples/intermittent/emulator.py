@@ -33,11 +33,11 @@ BOARDS = {
 
 @dataclass(frozen=True)
 class Supply:
-    """What befalls one boot. The default is steady power."""
+    """When and how the power fails in one boot. The default is steady power."""
 
     instructions: int = 0  # until the supply fails
     reserve: int = 0  # bytes that the capacitor then pays for; with 0 there is no warning
-    recoveries: int = 0
+    recoveries: int = 0  # how often the supply comes back in time
     writes: int = NEVER  # bytes written until the power fails at once
 
 

@@ -48,7 +48,8 @@ static vnv_config config = {
     .cache_size = sizeof cache,
     .dirty_limit = 1024,
     .on_persisted = on_persisted,
-    /* Another build may have left the digits half done, and compute() writes them all anew. */
+    /* Another build may have left a checkpoint from inside the write guard, with the digits half
+     * done. That does no harm, since compute() writes them all anew. */
     .accept_interrupted = true,
 };
 

@@ -1,3 +1,4 @@
+/* The schema: the digits of pi, and the working array from which they come. */
 #include <stdint.h>
 #include <vnv/annotate.h>
 
@@ -10,5 +11,5 @@ typedef struct VNV_OBJECT number {
 
 VNV_ROOT(number, pi);
 
-/* Five times the cache. */
+/* This is five times as large as the cache. */
 VNV_ARRAY(uint32_t, remainders, TERMS);

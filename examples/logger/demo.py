@@ -1,4 +1,4 @@
-"""Kills the logger with SIGKILL at random moments, and holds each restart to what it promised."""
+"""Kills the logger with SIGKILL at random moments, and checks that no restart loses a commit."""
 
 import argparse
 import random

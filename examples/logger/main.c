@@ -22,7 +22,7 @@ static void check(vnv_status status)
     require(status == VNV_OK, vnv_strerror(status));
 }
 
-/* Stands for a sensor. It can be asked again, so the log can be checked. */
+/* Stands for a sensor. The same arguments give the same sample, so the log can be checked. */
 static uint16_t sample(uint32_t sequence, uint32_t channel)
 {
     return (uint16_t)((sequence * SAMPLES + channel) * 2654435761U >> 16);

@@ -1,3 +1,4 @@
+/* The algorithm that both programs share. */
 #ifndef HEAPSORT_H
 #define HEAPSORT_H
 

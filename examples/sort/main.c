@@ -1,3 +1,4 @@
+/* Runs the heapsort on an array in a heap, whose cache holds a tenth of it. */
 #include "heapsort.h"
 #include "sort_vnv.h"
 

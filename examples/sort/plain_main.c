@@ -1,3 +1,4 @@
+/* Runs the same heapsort as plain C, for comparison. */
 #include "heapsort.h"
 
 int main(void)

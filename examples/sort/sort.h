@@ -1,3 +1,4 @@
+/* The schema: one array to sort. */
 #ifndef SORT_H
 #define SORT_H
 

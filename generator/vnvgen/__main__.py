@@ -1,3 +1,5 @@
+"""Lets `python -m vnvgen` stand for the `vnvgen` command."""
+
 import sys
 
 from .cli import main

@@ -44,7 +44,8 @@ def _run_command(name: str, arguments: list[str]) -> int:
     import argparse
     import gc
 
-    gc.set_threshold(100_000)  # a large schema is many objects, and they all live to the end
+    # A large schema makes many Python objects that all live to the end, so collect rarely.
+    gc.set_threshold(100_000)
     parser = argparse.ArgumentParser(
         prog=f"vnvgen {name}",
         description=COMMANDS[name],
@@ -78,6 +79,7 @@ def _dispatch(arguments: list[str]) -> int:
 
 
 def _explain(error: Exception) -> None:
+    """Reports an error without a traceback."""
     from .diagnostics import Diagnostic, UserError, report
 
     if isinstance(error, UserError):
@@ -97,7 +99,7 @@ def main() -> int:
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
-        sys.stdout = None  # or the flush at exit complains again
+        sys.stdout = None  # otherwise Python's flush at exit reports the broken pipe again
         return 141
     except Exception as error:
         if sys.flags.dev_mode:

@@ -36,7 +36,7 @@ class Diagnostic(NamedTuple):
     location: Location | None = None
     help: str = ""
     notes: tuple[tuple[Location, str], ...] = ()
-    name: str = ""
+    name: str = ""  # of the rule or kind of finding, shown in brackets
     severity: str = "error"
 
 
@@ -49,7 +49,7 @@ class UserError(Exception):
 
 
 def decode(data: bytes) -> str:
-    """Text as editors save it: by its byte-order mark, else UTF-8, else Windows-1252."""
+    """Decodes a user's file: by its byte-order mark, else as UTF-8, else as Windows-1252."""
     if data.startswith((b"\xff\xfe", b"\xfe\xff")):
         return data.decode("utf-16", errors="replace")
     try:
@@ -73,12 +73,13 @@ def source_line(location: Location) -> str | None:
 
 @lru_cache(maxsize=16)
 def _lines_of(file: str, _version: tuple[int, ...]) -> list[str]:
+    """`_version` is only part of the cache's key, so that a changed file is read again."""
     text = decode(Path(file).read_bytes())
     return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
 
 
 def is_allowed(name: str, location: Location) -> bool:
-    """Whether a comment on that line lets the diagnostic of this name pass."""
+    """Whether that line has a comment `vnv: allow(name)`, which silences this diagnostic."""
     line = source_line(location) or ""
     comment = _COMMENT.search(line) if "vnv:" in line else None
     allowed = _ALLOW.search(line, comment.end()) if comment else None
@@ -99,7 +100,7 @@ def _excerpt(line: str, column: int) -> tuple[str, str]:
 
 
 def _blank_for(character: str) -> str:
-    """As wide as a terminal shows the character."""
+    """White space that is as wide in a terminal as this character."""
     from unicodedata import category, east_asian_width  # not needed by a compile that passes
 
     if character == "\t":

@@ -1,3 +1,4 @@
+/* Counts its own boots, in a heap that is kept in the file app.img. */
 #include "app_vnv.h"
 
 #include <inttypes.h>

@@ -1,6 +1,7 @@
+/* The part of the emulated board that is the same for every CPU. Its FRAM is the file fram.bin on
+ * the host, and supply.bin says when and how the power fails in this boot. Energy is counted in
+ * bytes moved to and from the FRAM. */
 /* lint flags: --target=riscv32-unknown-elf */
-/* The FRAM is the file fram.bin on the host, and supply.bin says what befalls this boot. Energy is
- * counted in bytes moved to and from the FRAM. */
 #include "cpu.h"
 
 #include <string.h>
@@ -9,7 +10,7 @@ enum { OPEN = 0x01, PRINT = 0x04, WRITE = 0x05, READ = 0x06, SEEK = 0x0A, EXIT =
 enum { FOR_UPDATE = 3, APPLICATION_EXIT = 0x20026 };
 enum { FAILED = 1, POWER_LOST = 10 };
 
-/* None of this may come back from an earlier boot. */
+/* Kept out of the data that resume mode saves, since each boot has its own supply. */
 __attribute__((section(".noinit"))) static struct {
     struct {
         uint32_t ticks;      /* until the supply fails; 0 for never */

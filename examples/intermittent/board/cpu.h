@@ -1,4 +1,4 @@
-/* Between board.c and the file for each CPU. */
+/* What board.c and the file for each CPU call in each other. */
 #ifndef CPU_H
 #define CPU_H
 

@@ -1,4 +1,4 @@
-/* The toolchain file defines `flash` and `ram`. */
+/* The memory layout for every board. The toolchain file defines `flash` and `ram`. */
 ENTRY(reset)
 
 SECTIONS

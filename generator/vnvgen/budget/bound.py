@@ -1,6 +1,8 @@
 """An upper bound on all that the runtime does from a call of vnv_persist() to its checkpoint.
 
-Each figure is the same bound under other prices, so the figures need not all be reached at once.
+The bound is a sum of transfers, each priced by a Device. A real device's prices give a time. The
+made-up ones below count bytes or transfers instead. Each figure is the worst case for its own
+prices, so one persist need not reach them all.
 """
 
 from __future__ import annotations
@@ -42,10 +44,10 @@ TRANSFERS = replace(_NO_COST, write_setup_us=1, read_setup_us=1)
 
 
 class PersistCost(NamedTuple):
-    wake: float
-    deferral: float
-    checkpoint: float
-    context: float
+    wake: float  # of a sleeping chip
+    deferral: float  # the wait for a safe point
+    checkpoint: float  # the log and the record
+    context: float  # the CPU state, in resume mode
 
 
 def _write(prices: Device, size: int) -> float:
@@ -63,14 +65,19 @@ def _log_entry(prices: Device, size: int) -> float:
 
 
 def deferral(prices: Device, depth: int) -> float:
-    """One vnv_store_step(), with every chunk on the other side from its neighbour."""
+    """The longest wait for a safe point: one step of the store, which covers up to a page.
+
+    At worst each cell lives on the other side from its neighbour, and so takes a transfer of its
+    own. `depth` is the number of levels of the map below its root.
+    """
 
     def copy(size: int) -> float:
         return _read(prices, size) + _write(prices, size)
 
-    # Each node of the map moves, and one byte of it is read and later written.
+    # At each level of the map a node is copied to its other home, and one byte of it is read and
+    # later written.
     walk = depth * (copy(MAP_NODE_SIZE) + _read(prices, 1) + _write(prices, 1))
-    # The chunks at the two ends take along the bytes that the write leaves out.
+    # A write may cover only part of its first and last cell. The rest of those cells is copied.
     end = max(copy(kept) + _write(prices, CELL_SIZE - kept) for kept in range(CELL_SIZE))
     writing = walk + 2 * end + (CELLS_IN_PAGE - 2) * _write(prices, CELL_SIZE)
     reading = depth * _read(prices, 1) + CELLS_IN_PAGE * _read(prices, CELL_SIZE)
@@ -79,7 +86,7 @@ def deferral(prices: Device, depth: int) -> float:
 
 @dataclass(frozen=True)
 class HeapConfig:
-    """A heap's configuration, but for its dirty limit. A context size selects resume mode."""
+    """A heap's configuration without its dirty limit. A context size selects resume mode."""
 
     types: Sequence[Type]
     storage_size: int
@@ -92,12 +99,12 @@ class HeapConfig:
 
     @property
     def most_limit(self) -> int:
-        """With more, the log would leave no storage for anything else."""
+        """The largest dirty limit. With a larger one, the log would not fit the store."""
         return self._half_size - store_start(self._half_size) - ANCHOR_SIZE - self.context_size
 
     @property
     def saturating_limit(self) -> int | None:
-        """The limit that lets the whole cache be dirty."""
+        """The dirty limit that lets the whole cache be dirty, so that a larger one adds nothing."""
         if self.cache_size is None:
             return None
         # In resume mode a line can take more of the log than it does of the cache.
@@ -120,7 +127,8 @@ class HeapConfig:
         log = self._log(limit - CHECKPOINT_OVERHEAD - self._own_pins_cost, prices)
         if self.context_size:
             log += _OWN_PINS * _log_entry(prices, LINE_HEADER_SIZE)
-        # The record and its mark, the byte that retires the last one, and one that may be owed.
+        # Three state bytes are written alone: the new record's, the one that retires the last
+        # record, and one that retires the record of a checkpoint that failed.
         state = _write(prices, RECORD_STATE_SIZE)
         record = _write(prices, RECORD.size - RECORD_STATE_SIZE) + 3 * state + 3 * prices.sync_us
         buffers, rest = divmod(self.context_size, _CONTEXT_BUFFER)
@@ -137,15 +145,21 @@ class HeapConfig:
 
     @property
     def _own_pins_cost(self) -> int:
+        """The part of the dirty limit that resume mode sets aside for the runtime's pins."""
         return _OWN_PINS * (RANGE_OVERHEAD + LINE_HEADER_SIZE) if self.context_size else 0
 
     def _counted_entries(self) -> Iterator[int]:
-        """The sizes of the entries of which there are only so many."""
+        """The sizes of the log entries whose number is fixed: journal words and queue headers."""
         yield from [WORD_SIZE] * _JOURNAL_WORDS
         yield from (QUEUE_HEADER.size for type_ in self.types if type_.category == "queue")
 
     def _log(self, logged: int, prices: Device) -> float:
-        """An entry costs its bytes at the bulk rate, and an excess for its two transfers."""
+        """The most that a log of `logged` bytes can cost.
+
+        The bytes cost the same however they are split into entries. Each entry adds an excess, for
+        starting its two transfers and rounding them up to words. So the worst log is the one with
+        the most excess, which has two bounds.
+        """
         bulk = prices.write_us / prices.word_size
 
         def excess(size: int) -> float:
@@ -157,11 +171,11 @@ class HeapConfig:
             sizes.add(LINE_HEADER_SIZE)
         counted = list(self._counted_entries())
 
-        # The entries are limited by the bytes that they may take...
+        # First bound: the log is filled with the entries that have the most excess for each byte.
         rate = max((excess(size) / (RANGE_OVERHEAD + size) for size in sizes), default=0)
         most = rate * logged
         most += sum(max(excess(size) - rate * (RANGE_OVERHEAD + size), 0) for size in counted)
-        # ...and by the lines that the cache can hold: two ranges each, and perhaps a pin.
+        # Second bound: each line in the cache gives two ranges, and in resume mode a pin.
         if self.cache_size is not None and kinds:
             lines = self.cache_size // min(kind.line for kind in kinds)
             lines += sum(type_.category == "array" for type_ in self.types)
@@ -171,5 +185,9 @@ class HeapConfig:
 
 
 def _costliest_sizes(kind: DirtyRanges, word_size: int) -> range:
-    """The rounding to words repeats after these, and larger ranges spread it over more bytes."""
+    """The sizes of range among which the most excess for each byte is found.
+
+    The rounding to words repeats after these, and a larger range spreads the same excess over more
+    bytes.
+    """
     return range(kind.least, kind.least + kind.step * word_size, kind.step)

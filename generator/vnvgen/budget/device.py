@@ -1,4 +1,4 @@
-"""Device profiles: what a transfer takes."""
+"""Device profiles, which say how long a transfer takes: the built-in ones, and YAML files."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ class Device:
 
     size: int
     power_mw: float  # of the whole board while it persists
-    write_us: float  # for each word that is started
+    write_us: float  # for each word or part of a word
     read_us: float
     word_size: int = 1
     write_setup_us: float = 0  # for each transfer
@@ -30,7 +30,7 @@ class Device:
 
 _SPI_BYTE_US = 8 / 40
 _SPI_ANSWER_BYTES = 6  # WREN and WRDI, each with RDSR and its answer
-# In one step of the store, on any device.
+# The most that one step of the store reads, whatever the device's size.
 _MOST_READS = 12
 _MOST_BYTES_READ = 260
 
@@ -58,7 +58,7 @@ BUILT_IN = {
     ),
     # An MB85RC256V, which never sleeps, through vnv/i2c.h at 400 kHz, in bus time. Until a write
     # has been seen to take effect, the driver reads and compares instead of writing. That is the
-    # dearer of the two, so it sets the price of a write.
+    # slower of the two, so it sets the price of a write.
     "i2c": Device(
         size=32 << 10,
         power_mw=132,
@@ -73,6 +73,7 @@ BUILT_IN = {
 }
 
 _REQUIRED = ("size", "power_mw", "write_us", "read_us")
+# The keys that take whole numbers, with their ranges. The others take any number up to _MOST.
 _WHOLE = {"size": (MIN_STORAGE_SIZE, MAX_STORAGE_SIZE), "word_size": (1, 256)}
 _MOST = 10**9
 

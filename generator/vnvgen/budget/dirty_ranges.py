@@ -1,4 +1,8 @@
-"""What a schema lets a log hold. Small ranges cost the most for their share of the dirty limit."""
+"""How small the dirty ranges of each type can be.
+
+Each range becomes a log entry with two transfers of its own. So the smaller the ranges, the more
+transfers fit under one dirty limit.
+"""
 
 from __future__ import annotations
 
@@ -16,34 +20,34 @@ _LINE_ALIGNMENT = 8
 
 
 class DirtyRanges(NamedTuple):
-    """The dirty ranges of one type."""
+    """What holds for every dirty range of one type."""
 
-    least: int  # bytes in one
+    least: int  # the size of the smallest
     step: int  # their sizes are multiples of this
-    line: int  # the least that a line with two of them takes of the cache
+    line: int  # the fewest bytes of cache that a line with two ranges takes
 
 
 class _Scalars(NamedTuple):
-    """The things in a value that can be written alone."""
+    """A summary of the parts of a value that a program can write one at a time."""
 
     offset: int  # of one of them
     step: int  # divides their sizes, the distances between them, and the strides of arrays
-    least: int  # size
+    least: int  # the size of the smallest
 
 
 def ranges_of(type_: Type, cache_size: int | None) -> DirtyRanges:
     assert type_.node
     element = type_.element_size
     if type_.category == "queue":
-        # A migration keeps the number of slots in a segment, so one is all that is sure.
+        # A segment keeps its number of slots through a migration, so it may have just one.
         step = gcd(element, SEGMENT_SLOTS_AT)
         return DirtyRanges(element, step, _line_size(SEGMENT_SLOTS_AT + element))
     if type_.category == "array":
-        # Aligning the cache may cost it 7 bytes.
+        # A chunk takes at most a quarter of the cache, which may lose 7 bytes to alignment.
         target = min(_ARRAY_CHUNK, (cache_size - 7) // 8 * 2) if cache_size else _ARRAY_CHUNK
         chunk = max(target // element, 1) * element
         least, step = _least_and_step(type_.node, element, element)
-        # The last chunk may be shorter, but there is only one.
+        # The last chunk may be shorter. The bound allows one extra line for each array.
         return DirtyRanges(least, step, _line_size(min(chunk, type_.length * element)))
     return DirtyRanges(*_least_and_step(type_.node, type_.size, element), _line_size(type_.size))
 
@@ -54,15 +58,20 @@ def guard_size(type_: Type) -> int:
 
 
 def _line_size(size: int) -> int:
+    """What a line with `size` bytes of contents takes of the cache."""
     return LINE_HEADER_SIZE + round_up(size, _LINE_ALIGNMENT)
 
 
 def _least_and_step(node: Node, size: int, growth: int) -> tuple[int, int]:
-    """Ranges are rounded to grains, except at the end of a line of `size` + n * `growth` bytes."""
+    """The smallest dirty range in a line, and a number that divides the size of every range.
+
+    The line has `size` bytes, and `growth` more for each further element. The runtime rounds ranges
+    out to grains, but never past the end of the line.
+    """
     scalars = _scalars(node)
     step = gcd(size, growth, scalars.offset, scalars.step)
     grain = 1 << ((size - 1) // MAX_GRAINS).bit_length()
-    # In a longer line the grains are larger, but multiples of these.
+    # A line with more elements has larger grains, but they are multiples of this one.
     step = gcd(max(step & -step, grain), size, growth)
     return -(-scalars.least // step) * step, step
 

@@ -133,12 +133,12 @@ def _microjoules(heap: HeapConfig, limit: int, device: Device) -> float:
 
 
 def _round_up(value: float) -> int:
-    """Up, but not because of an error in the last place."""
+    """Rounds up, but ignores a rounding error just above a whole number."""
     return math.ceil(value - 1e-6)
 
 
 def _figure(value: float) -> str:
-    """Rounded up to four digits."""
+    """The value rounded up to four significant digits."""
     return f"{Context(4, ROUND_CEILING).create_decimal_from_float(value):f}"
 
 

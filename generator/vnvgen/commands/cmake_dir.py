@@ -13,7 +13,7 @@ examples:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    """It takes none."""
+    """This command takes no arguments."""
 
 
 def run(args: Namespace) -> int:

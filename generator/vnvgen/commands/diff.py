@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _read(path: Path, args: argparse.Namespace) -> tuple[Catalogue, int]:
-    """The types, and the bits in a handle."""
+    """The catalogue of a schema or an image, and the number of bits in its handles."""
     if path.suffix.lower() in _SCHEMA_SUFFIXES and not is_labelled(path):
         check_is_text(path)
         target = lay_out(path, args.flags, args.cc)

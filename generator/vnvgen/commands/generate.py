@@ -39,7 +39,8 @@ def run(args: argparse.Namespace) -> int:
     outputs = {path: _encode(text) for path, text in render(schema, args.folder).items()}
     files = changed(outputs)
     if args.depfile:
-        # A rule for absolute targets may be read from any folder, as CMake does.
+        # CMake gives an absolute folder and reads the rule from another one, so the inputs must
+        # be absolute too.
         inputs = [p.absolute() if args.folder.is_absolute() else p for p in schema.inputs]
         files[args.depfile] = _encode(_rule(list(outputs), inputs))
     write_files(files)
@@ -51,6 +52,8 @@ def _encode(text: str) -> bytes:
 
 
 def _rule(targets: list[Path], inputs: list[Path]) -> str:
+    """The text of a depfile."""
+
     def word(path: Path) -> str:
         return re.sub(r"[ #]", r"\\\g<0>", path.as_posix()).replace("$", "$$")
 

@@ -92,6 +92,7 @@ def _save(output: Path, pieces: dict[int, bytes], size: int) -> None:
 
 
 def _limits(args: argparse.Namespace, values: Any) -> Limits:
+    """From the flags, or else from the figures that `vnvgen inspect` left among the values."""
     size = inspected_figure(values, "size") if args.size is None else args.size
     if size is None:
         raise UserError(Diagnostic("the device's size is not known", help="give it with --size"))

@@ -1,1 +1,8 @@
-"""From the model to the generated C."""
+"""From a schema's model to the generated C. Each module calls only those below it.
+
+render                  fills the templates
+description             the nodes by which an image describes its own types
+accessors, defaults     the expressions in getters and setters, and the initialisers of new objects
+layout                  offsets and sizes, as expressions for the target's compiler
+text                    safe comments, and the breaking of long lines
+"""

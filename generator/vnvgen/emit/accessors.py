@@ -10,6 +10,8 @@ from . import layout
 
 @dataclass
 class Index:
+    """One index parameter of an accessor. `length` and `stride` are C expressions."""
+
     name: str
     length: str
     stride: str
@@ -17,6 +19,8 @@ class Index:
 
 @dataclass
 class Accessor:
+    """What the templates need for the getter and the setter of one member."""
+
     member: Field
     type: str
     offset: str
@@ -50,7 +54,7 @@ def member_accessors(compound: Compound) -> list[Accessor]:
 
 
 def array_indices(array: Container) -> list[Index]:
-    """Strides count elements; the last is empty."""
+    """For an array of the schema. Strides count elements; the last is 1, and is left empty."""
     lengths = array.lengths
     return [
         Index(name, lengths[level], " * ".join(lengths[level + 1 :]))

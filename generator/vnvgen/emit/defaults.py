@@ -9,7 +9,7 @@ from ..schema.model import Array, Compound, Type
 
 @cache
 def initialiser(type_: Type) -> str | None:
-    """None where a new value is all zeros."""
+    """The initialiser of a new value of this type, or None if that value is all zeros."""
     if isinstance(type_, Compound):
         parts = designators(type_)
     elif isinstance(type_, Array) and (element := initialiser(type_.element)):

@@ -1,7 +1,8 @@
-"""How an image describes its own types: the nodes of vnv/internal/description.h.
+"""Builds the description by which an image describes its own types (docs/format.md).
 
-Offsets and sizes are C expressions. The bytes cost flash, so every use of a struct or an enum
-shares one run of children, arrays share their element, and each name is stored once.
+Offsets and sizes are C expressions, for the target's compiler to evaluate. The bytes cost flash, so
+every use of a struct or an enum shares one list of children, arrays share their element, and each
+name is stored once.
 """
 
 from __future__ import annotations
@@ -30,7 +31,8 @@ from ..schema.model import (
 from ..stored_format import DESCRIPTION_HEADER, MAX_BIT_FIELDS, MAX_NODES, NODE
 from . import layout, text
 
-# Any other name may mean another kind of number to the target's compiler.
+# Type names that mean the same kind of number everywhere. A user's typedef may be an integer here
+# and a float for the target, so its kind is left to the target's compiler.
 _FIXED_KIND = re.compile(
     r"(?:(?:(?:un)?signed|char|short|int|long|float|double|bool) ?)+|u?int\d+_t|VNV_BITS_TYPE_.*"
 )
@@ -39,7 +41,7 @@ _FIXED_KIND = re.compile(
 @dataclass
 class Node:
     kind: str  # a C expression
-    names: str = ""  # the name and any former ones, separated by spaces
+    names: str = ""  # the name and any earlier ones, separated by spaces
     offset: str = "0"
     size: str = "0"
     child: int = 0
@@ -49,7 +51,9 @@ class Node:
 
 @dataclass(eq=False)
 class BitField:
-    owner: str
+    """A bit-field whose position must be found by setting it, since offsetof cannot give it."""
+
+    owner: str  # the C type that it is a member of
     name: str
     lowest_bit: str  # a value that sets this bit alone
     is_in_union: bool
@@ -78,13 +82,15 @@ class Description:
     def __init__(self, schema: Schema) -> None:
         self.bit_fields: list[BitField] = []
         self.compounds: dict[Compound, str] = {}  # each with a spelling of its type
-        # Typedefs by name. Without them each level would spell out all those around it.
+        # Typedefs for unnamed structs and unions. Without them, the __typeof__ expression of
+        # each would repeat those of all the types around it.
         self.inner_types: dict[str, str] = {}
         self._schema_name = schema.name
         self._type_index = {
             declaration.name: index for index, declaration in enumerate(schema.type_list())
         }
-        # Breadth first, since the children of a node must be consecutive.
+        # Nodes that still need their children, each with a key and a function that makes them.
+        # They are taken breadth first, since the children of a node must be consecutive.
         self._waiting: deque[tuple[Node, Hashable, Callable[[], Iterator[Node]]]] = deque()
         self.nodes = [
             *(self._object(compound) for compound in schema.objects),
@@ -121,6 +127,7 @@ class Description:
             yield f"/* {place} */ {text.characters(name)}0"
 
     def _add_children(self) -> None:
+        """Appends the children of each waiting node. Nodes with equal keys share their children."""
         child_lists: dict[Hashable, tuple[int, int]] = {}
         while self._waiting:
             parent, key, children = self._waiting.popleft()
@@ -131,6 +138,7 @@ class Description:
             parent.child, parent.count = child_lists[key]
 
     def _place_names(self) -> dict[str, int]:
+        """The offset of each text among the names that follow the nodes."""
         offsets: dict[str, int] = {}
         end = 0
         for node in self.nodes:
@@ -160,7 +168,11 @@ class Description:
         return Node("VNV_NODE_ROOT_", _names_of(root), child=self._type_index[target])
 
     def _value(self, type_: Type, spelling: str, sizes: list[str], names: str = "") -> Node:
-        """`sizes` has the size at each rank of an array; `spelling` is its innermost type."""
+        """The node for a value of this type.
+
+        `sizes` has the size of the value and then, for an array, that of an element at each rank.
+        `spelling` is the C type of the innermost element.
+        """
         node = Node(_kind(type_), names, size=sizes[0])
         if isinstance(type_, Scalar) and not _FIXED_KIND.fullmatch(spelling):
             node.kind = f"VNV_KIND_OF_({spelling})"
@@ -178,6 +190,7 @@ class Description:
         return node
 
     def _name_of(self, spelling: str) -> str:
+        """A short name for a type: its own, or a new typedef if only __typeof__ can spell it."""
         if "(" not in spelling:
             return spelling
         name = f"vnv_{self._schema_name}_inner_{len(self.inner_types)}_"

@@ -1,4 +1,4 @@
-"""C expressions for places and sizes, which the target's compiler evaluates."""
+"""C expressions for offsets and sizes, which the target's compiler evaluates."""
 
 from __future__ import annotations
 
@@ -31,7 +31,11 @@ def fixed_size(compound: Compound) -> str:
 
 
 def neighbours(compound: Compound) -> Iterator[tuple[str, str]]:
-    """The names of members that only padding may part. "" is an end of the struct."""
+    """The pairs of members between which there can be nothing but padding.
+
+    An empty name stands for the start or the end of the struct. Generated code asserts each pair,
+    and so notices a member that the compiler sees and vnvgen did not.
+    """
     names = [
         member.name if member.bits is None and member.name else None for member in compound.fields
     ]
@@ -43,7 +47,11 @@ def neighbours(compound: Compound) -> Iterator[tuple[str, str]]:
 
 
 def bit_field_ranges(compound: Compound) -> dict[Field, tuple[str, str]]:
-    """For each bit-field, the start and end of the bytes between its addressable neighbours."""
+    """For each bit-field, the start and the end of the bytes in which it must lie.
+
+    offsetof cannot be applied to a bit-field, so these are the bytes between the nearest ordinary
+    members before and after it.
+    """
     return dict(_ranges(compound, compound.spelling, "0", fixed_size(compound)))
 
 

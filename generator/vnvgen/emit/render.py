@@ -1,4 +1,4 @@
-"""Fills the templates."""
+"""Fills the Jinja2 templates, to give the generated header and source."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def render(schema: Schema, folder: Path) -> dict[Path, str]:
 
 
 def render_types(schema: Schema, description: Description, folder: Path) -> str:
-    """Only what the expressions of a description need, and the checks of their layout."""
+    """One C file with the types and the checks of their layout, for image/target.py to compile."""
     context = _context(schema, description, folder) | {"has_accessors": False}
     environment = _environment()
     names = ("interface.h.j2", "checks.c.j2")
@@ -58,13 +58,14 @@ def _context(schema: Schema, description: Description, folder: Path) -> dict[str
 
 
 def _include_name(path: Path, folder: Path) -> str:
-    """Relative, so that the generated header finds the schema without an include path."""
+    """The path for an #include line. It is relative if it can be, and needs no include path."""
     whole = path.parent.resolve() / path.name
     try:
         name = Path(os.path.relpath(whole, folder.resolve())).as_posix()
     except ValueError:  # on another Windows drive
         name = whole.as_posix()
-    # Behind a symbolic link `..` leads elsewhere for Ninja, which folds paths as text.
+    # Ninja removes `..` from a path as text. If a symbolic link makes that lead to another file,
+    # the path must be absolute.
     if Path(os.path.normpath(folder.absolute() / name)).resolve() != whole.resolve():
         name = whole.as_posix()
     return quotable(name)

@@ -13,7 +13,7 @@ _TOKEN = re.compile(
 
 
 def comment(text: str, indent: int = 0) -> str:
-    """Whatever the text holds, it cannot end the comment, splice a line or form a trigraph."""
+    """A C comment. Whatever the text holds, it cannot end it, splice a line or form a trigraph."""
     text = "".join(c if c.isprintable() else " " for c in text)
     text = re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?\?)(?=[=/'()!<>-])", " ", text)
     width = WIDTH - indent - len("/*  */")
@@ -48,7 +48,11 @@ def wrap(source: str) -> str:
 
 
 def _break(line: str, width: int) -> list[str]:
-    """Ends each part at the least nested break that fits, and aligns the next to its bracket."""
+    """Splits one long line.
+
+    Each part ends at the least nested break in the second half of the room that it has. The next
+    part is aligned with the bracket that is open there.
+    """
     base = len(line) - len(line.lstrip())
     breaks: list[tuple[int, tuple[int, ...]]] = []  # a position, and the brackets open there
     opened: list[int] = []

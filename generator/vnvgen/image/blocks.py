@@ -20,13 +20,15 @@ from ..stored_format import (
 from .findings import Finding
 from .store import Store
 
-# Only three used blocks have no entry, and no two free ones touch. Zeros read as used blocks.
+# A sound heap has about two blocks for each table entry at most: only three used blocks have no
+# entry, and no two free ones touch. The walk stops this far beyond that number, since zeros read as
+# small used blocks and a large damaged image could have millions.
 _SPARE_BLOCKS = 4096
 
 
 @dataclass
 class Blocks:
-    """Spans by the address of their contents. After damage, only those below `end` are known."""
+    """Each block's span, by the address of its contents. Damage may make `end` come early."""
 
     end: int
     used: dict[int, int] = field(default_factory=dict)

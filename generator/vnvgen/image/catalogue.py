@@ -1,4 +1,4 @@
-"""The types and roots of a heap, as its schema block stores them."""
+"""The catalogue of a heap: its types and roots, as its schema block stores them."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ class Type:
     index: int
     name: str
     category: Category
-    length: int
-    size: int  # without elements
+    length: int  # of an array; else 0
+    size: int  # of an object without its flexible array member; else 0
     element_size: int
     node: Node | None = None  # None if the schema was not generated
 
@@ -25,7 +25,7 @@ class Type:
 class Root:
     name: str
     type: Type
-    was: tuple[str, ...] = ()
+    was: tuple[str, ...] = ()  # earlier names
 
 
 @dataclass(eq=False)
@@ -44,7 +44,7 @@ class Catalogue:
 
     @property
     def pointer_size(self) -> int | None:
-        """The target's, if some field is a handle."""
+        """The size of the target's pointers. None if no field is a handle, which would show it."""
         nodes = [type_.node for type_ in self.types if type_.node]
         while node := next((node for node in nodes if node.holds_handles), None):
             if node.kind == Kind.HANDLE:
@@ -98,6 +98,7 @@ def _read_type(body: bytes, index: int) -> Type:
 
 
 def _attach(catalogue: Catalogue, nodes: list[Node]) -> None:
+    """Gives the types and roots their names and nodes, if the description agrees with them."""
     types, roots = catalogue.types, catalogue.roots
     for type_, node in zip(types, nodes, strict=False):
         if not _describes(node, type_):

@@ -12,13 +12,14 @@ from .description import COMPOUNDS, ChildList, Node
 
 Outcome = Literal["kept", "added", "renamed", "converted", "lost"]
 
-_MOST_ROWS = 20_000  # after which a struct that has been listed is only referred to
+# After this many rows, a struct that has been listed before gets one row that refers back to it.
+_MOST_ROWS = 20_000
 _MOST_REMARKS = 20  # in one row
 _WORST_FIRST: tuple[Outcome, ...] = ("lost", "converted", "added", "renamed", "kept")
 
 
 class Change(NamedTuple):
-    """`path` is as in vnv_loss.field."""
+    """One row of `vnvgen diff`. `path` is spelled as in vnv_loss.field."""
 
     outcome: Outcome
     path: str
@@ -26,19 +27,19 @@ class Change(NamedTuple):
 
 
 def compare(old: Catalogue, new: Catalogue) -> list[Change]:
-    """Both must have a description, and the same byte order."""
+    """The outcome for each type, field and root. Both need a description, and one byte order."""
     return list(_Comparison(old, new).changes())
 
 
 def _names(node: Node) -> tuple[str, ...]:
-    """An anonymous union goes by its first member."""
+    """The current name and the earlier ones. An anonymous union has those of its first member."""
     while node.is_anonymous and node.children:
         node = node.children[0]
     return (node.name, *node.was)
 
 
 def _match(old: Sequence[Node], new: Sequence[Node]) -> dict[Node, Node]:
-    """For each new node, the old one that it takes."""
+    """For each new node, the old node with its name, or else with one of its earlier names."""
     by_name = {_names(node)[0]: node for node in reversed(old)}
     matches = ((node, [by_name[name] for name in _names(node) if name in by_name]) for node in new)
     return {node: found[0] for node, found in matches if found}
@@ -60,7 +61,7 @@ def _kind_ignoring_sign(node: Node) -> Kind:
 
 
 class _EnumField(NamedTuple):
-    """All that matters of an enum's field, so that fields of one type are compared once."""
+    """All that matters about a field of enum type. It is a cache key, to compare each enum once."""
 
     child_list: ChildList
     width: int
@@ -84,6 +85,7 @@ def _node(type_: Type) -> Node:
 
 
 def _spell(node: Node, catalogue: Catalogue) -> str:
+    """The type of a field, much as C would write it."""
     lengths = ""
     while node.kind == Kind.ARRAY:
         lengths += f"[{node.length or ''}]"
@@ -108,6 +110,7 @@ class _Comparison:
         self._old, self._new = old, new
         old_types = {_node(type_): type_ for type_ in old.types}
         matches = _match(list(old_types), [_node(type_) for type_ in new.types])
+        # For each new type, the old one whose objects it takes over.
         self._types = {
             type_: old_types[source]
             for type_ in new.types
@@ -115,9 +118,8 @@ class _Comparison:
             and old_types[source].category == type_.category
         }
         self._rows = 0
-        self._listed: dict[
-            tuple[ChildList, ChildList], tuple[str, Outcome]
-        ] = {}  # where, and the gravest fate
+        # For each pair of structs that has been listed: at which path, and its worst outcome.
+        self._listed: dict[tuple[ChildList, ChildList], tuple[str, Outcome]] = {}
         self._unchanged: dict[tuple[ChildList, ChildList, int], bool] = {}
 
     def changes(self) -> Iterator[Change]:
@@ -133,7 +135,7 @@ class _Comparison:
         yield from self._roots()
 
     def _roots(self) -> Iterator[Change]:
-        """Those of arrays and queues follow their types."""
+        """For object roots only: an array's or a queue's root has the outcome of its type."""
         stored = {root.name: root for root in self._old.roots}
         unmatched = {name for name, root in stored.items() if root.type.category == "object"}
         for root in self._new.roots:
@@ -208,6 +210,7 @@ class _Comparison:
                 yield Change("lost", f"{path}.{_names(member)[0]}", detail)
 
     def _losses(self, old: Node, new: Node) -> Iterator[str]:
+        """Each reason why a value of the old type may not survive as one of the new."""
         if _kind_ignoring_sign(old) != _kind_ignoring_sign(new):
             yield "it is of another kind, and gets its default"
         elif _kind_ignoring_sign(new) == Kind.UNSIGNED:
@@ -228,7 +231,7 @@ class _Comparison:
             yield "a changed union is never guessed at, and gets its default"
 
     def _conversion(self, old: Node, new: Node) -> str:
-        """What changes, without loss, that the type's spelling does not show."""
+        """A remark on what changes without loss, if the spelling of the type does not show it."""
         notes = (
             [*_moved_enumerators(old.child_list, new.child_list)] if new.kind == Kind.ENUM else []
         )
@@ -242,7 +245,11 @@ class _Comparison:
         return self._types.get(self._new.types[new.target]) is self._old.types[old.target]
 
     def _is_unchanged(self, old: Node, new: Node, moved: int | None = None) -> bool:
-        """`moved` is how many bits an enclosing anonymous union has moved as a whole."""
+        """Whether the old bytes mean the same under the new type, as they must in a union.
+
+        The members of an anonymous union have offsets in the struct around it. If that union has
+        moved as a whole, `moved` says by how many bits.
+        """
         if (old.kind, old.bits, old.width) != (new.kind, new.bits, new.width):
             return False
         if new.kind == Kind.HANDLE:
@@ -275,12 +282,14 @@ def _lengths_differ(before: str, after: str) -> bool:
 
 
 def _bit_position(member: Node) -> int:
+    """Of the member's lowest bit if it is a bit-field, else of its first byte."""
     lowest_byte = member.offset + (member.size - 1 if member.bits and member.order == "big" else 0)
     return 8 * lowest_byte + member.shift
 
 
 @cache
 def _keeps_numbers(old: _EnumField, new: ChildList) -> bool:
+    """Whether every enumerator that the old field can hold keeps its value."""
     values = {
         source: enumerator.value
         for enumerator, source in _match_children(old.child_list, new).items()

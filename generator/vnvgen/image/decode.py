@@ -12,15 +12,17 @@ from .catalogue import Type
 from .description import COMPOUNDS, INTEGERS, ChildList, Node
 from .heap import Heap, Object
 
-# The keys that stand for what has no plainer spelling. No C name starts like them.
-HEX = "$hex"
-CHARS = "$chars"
-DANGLING = "$dangling"
+# Keys for values that plain JSON cannot hold. They start with `$`, so no field has such a name.
+HEX = "$hex"  # raw bytes
+CHARS = "$chars"  # text with no terminator
+DANGLING = "$dangling"  # a handle that leads to no object
 
+# An image may give this many values for each byte, and this many more, before unions are shown as
+# bytes instead.
 _VALUES_PER_BYTE = 4
 _SPARE_VALUES = 250_000
 
-_Read = Callable[[int], Any]
+_Read = Callable[[int], Any]  # from an address to the value there
 
 
 def float_codec(node: Node) -> struct.Struct | None:
@@ -30,7 +32,7 @@ def float_codec(node: Node) -> struct.Struct | None:
 
 
 def _text(raw: bytes, is_flexible: bool) -> Any:
-    """What follows the terminator stays in the text, so that it is written back too."""
+    """A string's value. Bytes after its terminator are kept, so that `image` writes them back."""
     try:
         text = raw.decode()
     except UnicodeDecodeError:
@@ -41,6 +43,7 @@ def _text(raw: bytes, is_flexible: bool) -> Any:
 
 
 def _real(raw: bytes, codec: struct.Struct) -> Any:
+    """A float's value, with the fewest digits that give back the same bytes."""
     (value,) = codec.unpack(raw)
     if math.isnan(value):
         return "nan" if raw == codec.pack(math.nan) else {HEX: raw.hex()}
@@ -53,7 +56,7 @@ def _real(raw: bytes, codec: struct.Struct) -> Any:
 
 
 def _has_too_many_values(heap: Heap) -> bool:
-    """Unions inside unions can give one byte thousands of readings."""
+    """Every member of a union is shown, so nested unions can give one byte thousands of values."""
     excess = 0
     for object_ in heap.objects.values():
         if node := object_.type.node:
@@ -69,7 +72,7 @@ def _has_too_many_values(heap: Heap) -> bool:
 
 
 class Decoder:
-    """Where all their members would be too many to show, unions are given as bytes."""
+    """Reads the values of a heap. If they would be too many, it gives large unions as bytes."""
 
     def __init__(self, heap: Heap) -> None:
         self._heap = heap
@@ -135,7 +138,7 @@ class Decoder:
         return lambda at: {HEX: data[at : at + size].hex()}
 
     def _compound_reader(self, node: Node) -> _Read:
-        """An object or an element always lists its own members, since they are a table's heads."""
+        """Reads member by member. Objects and elements always do, to fill a table's columns."""
         if node.child_list not in self._compound_readers:
             members = [(name, self._reader(m), m.offset) for name, m in node.members.items()]
             self._compound_readers[node.child_list] = lambda at: {

@@ -1,4 +1,4 @@
-"""The description that an image carries, as a checked graph of nodes."""
+"""Reads the description that an image carries into a checked graph of nodes."""
 
 from __future__ import annotations
 
@@ -33,8 +33,11 @@ class BadDescription(Exception):
 
 @dataclass(eq=False)
 class ChildList:
-    """The children of a node. Every use of a struct or an enum shares them, and all that is
-    worked out from them here, so that nothing costs more than the description is long."""
+    """The children of a node, which every use of one struct or enum shares.
+
+    Whatever is worked out from them is cached here. So it is worked out once for each type, and not
+    for each use, of which nesting can make millions. Node explains the properties that it has too.
+    """
 
     nodes: list[Node]
 
@@ -47,12 +50,12 @@ class ChildList:
 
     @cached_property
     def inner_members(self) -> set[Node]:
-        """The members that lie in anonymous records."""
+        """The members that lie inside an anonymous struct or union."""
         return set(self.members.values()).difference(self.nodes)
 
     @cached_property
     def values(self) -> dict[str, int]:
-        """Of enumerators."""
+        """The value of each enumerator, by its name."""
         return {child.name: child.value for child in self.nodes}
 
     @cached_property
@@ -98,25 +101,28 @@ class ChildList:
 
     @cached_property
     def live_value_counts(self) -> tuple[int, int]:
-        """Their sum, and the largest."""
+        """The sum of the children's `live_value_count`, and the largest of them."""
         counts = [child.live_value_count for child in self.nodes]
         return sum(counts), max(counts, default=0)
 
 
 @dataclass(eq=False)
 class Node:
-    """A bit-field's `offset` and `size` are of the bytes that it touches."""
+    """A type, a member, an enumerator or a root.
+
+    A bit-field's `offset` and `size` are those of the bytes that it touches.
+    """
 
     kind: Kind
     name: str
     offset: int
     size: int
     child_list: ChildList = field(repr=False)
-    was: tuple[str, ...] = ()
-    target: int = 0  # the type of a handle or a root
+    was: tuple[str, ...] = ()  # earlier names
+    target: int = 0  # the index of the type that a handle or a root refers to
     value: int = 0  # of an enumerator
     bits: int = 0  # the width of a bit-field
-    shift: int = 0  # of its lowest bit
+    shift: int = 0  # the position of a bit-field's lowest bit in its byte
     is_signed: bool = False
     order: ByteOrder = "little"
 
@@ -142,7 +148,7 @@ class Node:
 
     @property
     def is_anonymous(self) -> bool:
-        """Only means something for a member."""
+        """Ask this only of a member: an array's element has no name either."""
         return self.kind in COMPOUNDS and not self.name
 
     @property
@@ -172,12 +178,12 @@ class Node:
 
     @property
     def may_hold_handle(self) -> bool:
-        """Any union might hold a handle among its bytes."""
+        """Unlike `holds_handles`, true of every union, as collection searches all their bytes."""
         return self.kind in (Kind.HANDLE, Kind.UNION) or self.child_list.may_hold_handle
 
     @property
     def extent(self) -> int:
-        """The bytes that it covers, though anonymous records and queues have no size."""
+        """The bytes that it covers, also for an anonymous member or a queue, whose `size` is 0."""
         if self.size:
             return self.size
         if self.kind == Kind.QUEUE:
@@ -191,12 +197,13 @@ class Node:
 
     @property
     def live_value_count(self) -> int:
-        """The same, with only the heaviest member of each union."""
+        """The same, but counting only the member of each union that has the most values."""
         total, largest = self.child_list.live_value_counts
         return 1 + (largest if self.kind == Kind.UNION else self._copies * total)
 
     @property
     def _copies(self) -> int:
+        """How many times the children's values occur in it. Enumerators are not values."""
         return self.length if self.kind == Kind.ARRAY else int(self.kind != Kind.ENUM)
 
     @cached_property
@@ -283,6 +290,7 @@ class _Reader:
         return names
 
     def _place_bits(self, node: Node) -> None:
+        """Turns a bit-field's index into the bit table, and its width, into bytes and a shift."""
         word = self._bit_table[WORD_SIZE * node.offset : WORD_SIZE * (node.offset + 1)]
         if len(word) < WORD_SIZE or node.kind not in INTEGERS or not 0 < node.size <= 128:
             raise ValueError("is a bit-field that cannot exist")

@@ -39,6 +39,7 @@ def summary(heap: Heap) -> Document:
 
 
 def contents(heap: Heap) -> Document:
+    """The values: roots, arrays, queues and other objects, and the table of handles."""
     decoder = Decoder(heap)
     sections: Document = {"roots": {}, "arrays": {}, "queues": {}}
     for root, object_ in heap.roots.items():
@@ -64,7 +65,7 @@ def findings_section(findings: Iterable[Finding]) -> Document:
 
 
 def _space(heap: Heap) -> Document:
-    """Every byte of one half is counted once."""
+    """What the bytes of one half are used for. Each is counted once."""
     store = heap.store
     types = {type_.name: {"count": 0, "bytes": 0} for type_ in heap.catalogue.types}
     for object_ in heap.objects.values():
@@ -92,7 +93,11 @@ def _space(heap: Heap) -> Document:
 
 
 def _free_runs(heap: Heap) -> list[int]:
-    """As vnv_get_stats(): the block in limbo is as good as free, and slivers are of no use."""
+    """The size of each run of free bytes, counted as vnv_get_stats() does.
+
+    The block in limbo counts as free. A run between blocks does not count if it is too small to
+    hold an object.
+    """
     store, blocks = heap.store, heap.blocks
     top = store.record.top
     spans = {**blocks.free, top + BLOCK_HEADER_SIZE: store.table_start - top}

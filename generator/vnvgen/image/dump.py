@@ -28,6 +28,7 @@ class Dump:
         return True
 
     def _after_hole(self, offset: int) -> int:
+        """Skips a hole in a sparse file, which holds only zeros."""
         try:
             return self._file.seek(offset, os.SEEK_DATA)
         except OSError as error:

@@ -1,4 +1,4 @@
-"""From values to stored bytes. What is not given keeps the bytes that it has: its defaults."""
+"""From values to stored bytes. A field that is not given keeps its bytes, which are its default."""
 
 from __future__ import annotations
 
@@ -14,7 +14,8 @@ from .decode import CHARS, HEX, float_codec
 from .description import COMPOUNDS, Node
 from .values import BadValue, PlainScalar
 
-# Gives the handle for a value. It is told the keys that lead there, and if that is in a union.
+# Gives the handle to store in a field. Its arguments are the field, the value, the keys that lead
+# to the value, and whether the field lies in a union.
 Linker = Callable[[Node, Any, list[str | int], bool], int]
 
 _TRUTH = {"true": 1, "false": 0}
@@ -27,7 +28,7 @@ def describe(value: Any) -> str:
 
 
 def sole_value(value: Any, key: str) -> Any:
-    """What `key` holds, if that is all there is to the value."""
+    """What `key` holds, if the value is a mapping with that key and no other; else None."""
     return value.get(key) if isinstance(value, dict) and len(value) == 1 else None
 
 
@@ -37,6 +38,7 @@ def whole_number(value: Any) -> int:
     given = _decimal(value)
     if given is None or not given.is_finite() or given != given.to_integral_value():
         raise BadValue(f"expected a whole number, not {describe(value)}")
+    # Converting 1e9999999 would take long, so any huge number becomes one that fits no field.
     return int(given) if given.adjusted() < 60 else 2**200
 
 
@@ -50,7 +52,7 @@ def _decimal(value: Any) -> Decimal | None:
 
 
 def flat_bytes(node: Node, value: Any) -> bytes | None:
-    """The bytes of a value that is given in hexadecimal or is text, with any terminator."""
+    """The bytes of a value that is hexadecimal or text, with any terminator; None for any other."""
     try:
         if (digits := sole_value(value, HEX)) is not None:
             return bytes.fromhex(digits)
@@ -107,17 +109,21 @@ def _real(node: Node, value: Any) -> bytes:
 
 
 class Encoder:
-    """With `renumbers`, the values come from an image whose objects get other handles now."""
+    """Writes values into the bytes of objects.
+
+    `renumbers` says that the values come from an image whose objects now get other handles. Raw
+    bytes that may hold a handle are then refused.
+    """
 
     def __init__(self, link: Linker, renumbers: bool) -> None:
         self._link = link
         self._renumbers = renumbers
         self._is_rechecking = False
         self._keys: list[str | int] = []
-        self._unions = 0
+        self._unions = 0  # how many unions lie around the current field
 
     def fill(self, data: bytearray, node: Node, value: Any, *key_path: str | int) -> bytearray:
-        """A flexible array member takes whatever room `data` has."""
+        """Writes `value` into `data`. A flexible array member takes whatever room `data` has."""
         self._keys, self._unions, self._is_rechecking = list(key_path), 0, False
         try:
             self._put(data, 0, node, value)
@@ -168,9 +174,12 @@ class Encoder:
             self._put_member(data, at, node, name, value[name])
         if not node.overlaps or len(value) < 2 or self._is_rechecking:
             return
-        # Several members of a union may be given, if none has changed another's bytes.
+        # Several members of a union may be given if they agree. So write each again, and see that
+        # no byte changes.
         agreed = data[at : at + node.size]
-        self._is_rechecking = True  # inner unions have been checked, and twice each would add up
+        # Inner unions have been checked already. Checking them again would double the work at each
+        # level of nesting.
+        self._is_rechecking = True
         for name in value:
             self._put_member(data, at, node, name, value[name])
             if data[at : at + node.size] != agreed:

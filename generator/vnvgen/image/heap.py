@@ -37,7 +37,7 @@ from .store import Store
 
 @dataclass(eq=False, slots=True)
 class Object:
-    """Also an array, or a queue's header or segment."""
+    """What a used table entry stands for: an object, an array, or a queue's header or segment."""
 
     name: str
     number: int
@@ -76,12 +76,12 @@ class Heap:
         self.catalogue, root_handles = read_schema(self.store)
         self.findings: list[Finding] = []
         self.blocks = read_blocks(self.store, self.findings)
-        self.handles: list[int] = []  # what each entry stands for, or will when it is next used
+        self.handles: list[int] = []  # for each table entry; an unused one has its next handle
         self.objects: dict[int, Object] = {}  # by handle
         self.roots: dict[Root, Object] = {}
         self.queues: dict[Object, Queue] = {}
         self._owners: dict[int, str] = {}
-        self._claimed = 0
+        self._claimed = 0  # bytes in the blocks that have an owner
         self._claim_reserved_blocks()
         self._read_table()
         self._read_roots(root_handles)
@@ -96,7 +96,10 @@ class Heap:
         self.findings.append(Finding("damage", message, self.store.offset(address)))
 
     def _claim(self, block: int, owner: str, pointer: int) -> int | None:
-        """The size of a block, or None if `owner` cannot have it."""
+        """Notes that `owner` has this block, and returns its size. None means damage.
+
+        `pointer` is the address of the word that leads to the block, where any damage is reported.
+        """
         try:
             size = self.store.block_size(block, owner, pointer)
         except Unreadable as error:
@@ -213,6 +216,7 @@ class Heap:
         return Queue(segments, elements)
 
     def _read_segments(self, header: Object, front: int, count: int, size: int) -> list[Object]:
+        """Follows the circle of segments from the front, as far as its links are sound."""
         seen: dict[Object, None] = {}  # in order
         handle, pointer = front, header.block
         while len(seen) < count:

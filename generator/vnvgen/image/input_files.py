@@ -50,7 +50,10 @@ def open_dump(path: Path) -> Iterator[Dump]:
 
 
 def _spool(stream: IO[bytes], copy: IO[bytes]) -> IO[bytes]:
-    """A pipe or a character device may never end, so only what its label claims is kept."""
+    """Copies a pipe or a character device to a file, in which a reader can seek.
+
+    Such a stream may never end, so only as much is copied as its label says that the heap takes.
+    """
     claimed = claimed_size(data := stream.read(LABEL.size))
     limit = claimed or _LONGEST_UNLABELLED_STREAM
     zeros = bytes(READ_SIZE)

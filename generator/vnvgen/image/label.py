@@ -37,7 +37,7 @@ _KEEP_IT = "keep this dump, and do not format the device: its objects may all st
 
 
 def claimed_size(head: bytes) -> int:
-    """What a sound label says that its heap takes; else 0."""
+    """The bytes that the heap takes according to its label, or 0 if the label is not sound."""
     if not head.startswith(MAGIC) or not _ends_in_its_crc(head[: LABEL.size], LABEL.size):
         return 0
     half_size: int = WORD.unpack_from(head, LABEL_HALF_SIZE_AT)[0]
@@ -45,7 +45,7 @@ def claimed_size(head: bytes) -> int:
 
 
 def read_label(dump: Dump) -> tuple[int, int]:
-    """The bits in a handle, and the size of a half."""
+    """The number of bits in a handle, and the size of a half. Raises Unreadable if no heap."""
     head = dump.read(0, MIN_STORAGE_SIZE)
     if dump.size < MIN_STORAGE_SIZE and (head.startswith(MAGIC) or not head.strip(BLANK_BYTES)):
         raise Unreadable(
@@ -94,7 +94,10 @@ def _without_magic(dump: Dump, head: bytes) -> Unreadable:
 
 
 def _find_record(dump: Dump) -> int | None:
-    """Looks where vnv_record_search() does. A retired record has lost only its mark."""
+    """The offset of a checkpoint record, if there is one where the runtime would look.
+
+    A retired record counts too. Only its state has been overwritten, so each state is tried.
+    """
     end = dump.size - MAP_AT + 1
     dense_end = RECORD_SEARCH_EVERY_CELL_BELOW
     powers = (1 << bits for bits in range(31) if dense_end <= 1 << bits < end)
@@ -107,6 +110,7 @@ def _find_record(dump: Dump) -> int | None:
 
 
 def _is_blank(dump: Dump, head: bytes) -> bool:
+    """All 00 or all FF, but for the start of an intent and the byte in flight after that."""
     torn = next(at for at, byte in enumerate(INTENT, INTENT_AT) if head[at] != byte)
     fill = head[0]
     spans = ((0, INTENT_AT), (torn + 1, dump.size))

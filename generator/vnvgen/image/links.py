@@ -14,7 +14,7 @@ _Link = tuple[str, int, Node]
 
 
 def check_links(heap: Heap) -> list[Finding]:
-    """Objects without a description could hold handles anywhere, so nothing is said of them."""
+    """Finds nothing in a heap without a description, since any of its bytes could be a handle."""
     if not heap.catalogue.is_described:
         return []
     store = heap.store

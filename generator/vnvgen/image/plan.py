@@ -39,7 +39,7 @@ class PlannedObject:
 
 
 def inspected_figure(values: Any, key: str) -> int | None:
-    """A figure that `vnvgen inspect` gave of the image that these values came from."""
+    """A figure of the `image` section, if these values came from `vnvgen inspect`."""
     image = values.get("image") if isinstance(values, dict) else None
     try:
         return whole_number(image.get(key)) if isinstance(image, dict) else None
@@ -48,6 +48,7 @@ def inspected_figure(values: Any, key: str) -> int | None:
 
 
 def _mapping(value: Any, known: list[str] | None, what: str, *key_path: str) -> dict[str, Any]:
+    """The value as a mapping. With `known`, any other key is refused as no such `what`."""
     if value is None:
         return {}
     if not isinstance(value, dict):
@@ -60,7 +61,10 @@ def _mapping(value: Any, known: list[str] | None, what: str, *key_path: str) -> 
 
 
 class Plan:
-    """`handles` has one handle for each entry of the table; not all need belong to an object."""
+    """Every object of a new image. Raises BadValues if the values do not suit the schema.
+
+    `handles` has one handle for each table entry, also for those that stay unused.
+    """
 
     def __init__(self, target: Target, values: Any, size: int) -> None:
         self.handles: list[int] = []
@@ -68,9 +72,10 @@ class Plan:
         self._target = target
         self._id_bits = id_bits(half_size_of(size), target.handle_bits)
         self._named: dict[str, PlannedObject] = {}
+        # By the id() of a value, which a YAML alias shares with its anchor.
         self._by_identity: dict[tuple[int, Type], PlannedObject] = {}
-        self._kept: dict[str, int] = {}
-        self._spare: deque[int] = deque()
+        self._kept: dict[str, int] = {}  # the inspected image's handles, by name
+        self._spare: deque[int] = deque()  # those of its table entries that had no named object
         self._dangling: dict[tuple[int, int], KeyPath] = {}
         try:
             sections = self._sections(values)
@@ -100,6 +105,7 @@ class Plan:
         return given
 
     def _has_same_handles(self, sections: dict[str, Any], size: int) -> bool:
+        """Whether the handles of the inspected image are valid in the new one, and can be kept."""
         old_size, bits = inspected_figure(sections, "size"), self._target.handle_bits
         if (
             not old_size
@@ -163,7 +169,7 @@ class Plan:
                 self._add(types[name], value, ("objects", name, object_name), object_name)
 
     def _encode_all(self) -> Iterator[BadValue]:
-        for planned in self.objects:  # which grows, as objects are met inside others
+        for planned in self.objects:  # the list grows when a value holds another object in place
             try:
                 planned.data = self._encode(planned)
             except BadValue as error:
@@ -192,6 +198,7 @@ class Plan:
         return data if value is None else self._encoder.fill(data, node, value, *planned.key_path)
 
     def _link(self, node: Node, value: Any, keys: list[str | int], is_in_union: bool) -> int:
+        """The handle for null, a name, a dangling handle, or an object that is written in place."""
         type_ = self._target.catalogue.types[node.target]
         if value is None:
             return 0
@@ -219,7 +226,7 @@ class Plan:
 
 
 def _tail_length(tail: Node, value: Any, planned: PlannedObject) -> int:
-    """An object gets as many elements as are given for it."""
+    """The length of an object's flexible array member: as many elements as are given for it."""
     try:
         raw = flat_bytes(tail, value)
         length = len(value) if isinstance(value, list) else -(-len(raw or b"") // tail.element.size)

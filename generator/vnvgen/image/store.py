@@ -43,19 +43,22 @@ from .dump import Dump
 from .findings import Unreadable
 from .label import read_label
 
-# A larger heap may hold more than a computer can take apart, so each part of it has a limit.
+# A heap of up to this size is decoded whatever it holds. A larger one could exhaust the computer's
+# memory, so there the log, the schema, the blocks and each queue may have _MOST_DECODED bytes.
 LARGEST_UNLIMITED = 256 << 20
 _MOST_DECODED = 8 << 20
 
 
 class Record(NamedTuple):
+    """A checkpoint record."""
+
     state: int
     sequence: int
     map_root: bytes
-    top: int
+    top: int  # the end of the last block
     entry_count: int
-    free_entry: int
-    limbo: int
+    free_entry: int  # the number of the first unused table entry, or 0
+    limbo: int  # a block that is neither free nor owned, or 0
     log_size: int
     log_crc: int
     crc: int
@@ -70,8 +73,10 @@ def _bit(bitmap: bytes, index: int) -> int:
 
 
 class Store:
-    """The heap by address, with the log replayed. Only the pages that are asked for are read, and
-    the device's bytes are not changed."""
+    """The heap's bytes by address, as of the last checkpoint and with its log replayed.
+
+    Only the pages that are asked for are read, and the device's bytes are not changed.
+    """
 
     def __init__(self, device: bytes | Dump) -> None:
         self.device = device
@@ -120,7 +125,7 @@ class Store:
 
     @cached_property
     def data(self) -> bytes:
-        """All up to the end of the last block, for decoding values."""
+        """Every byte up to the end of the last block, indexed by address, for decoding values."""
         advice = "--check gives the summary and looks for damage without the values"
         size = self.record.top - self.start
         self.check_decodable("the blocks take", size, self.record_offset, advice)
@@ -145,6 +150,7 @@ class Store:
         return size
 
     def _last_checkpoint(self) -> tuple[int, Record]:
+        """The side of the last checkpoint's record, and that record."""
         valid: list[tuple[int, Record]] = []
         states = []
         for side in (0, 1):
@@ -161,7 +167,9 @@ class Store:
         return newer if (newer[1].sequence - older[1].sequence) % SEQUENCE_MODULUS == 1 else older
 
     def _read_map(self) -> bytes:
-        """The first address of the store, and level 0."""
+        """Level 0 of the map. Each level, from the root down, gives the sides of the next one's
+        nodes.
+        """
         above, address = self.record.map_root, MAP_AT
         for size in reversed(map_level_sizes(self.half_size)):
             homes = [self._dump.read(side * self.half_size + address, size) for side in (0, 1)]
@@ -229,6 +237,7 @@ class Store:
             at = end
 
     def _destination(self, target: int, size: int, offset: int) -> int:
+        """The address for a log entry's bytes. `offset` is where the entry is in the file."""
         if target < LOG_TARGET_OBJECT:
             if target < self.start + ANCHOR_FREE_LISTS_AT or target + size > self.half_size:
                 raise Unreadable(f"a log entry goes to {target:#x}, outside the store", offset)

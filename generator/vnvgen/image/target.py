@@ -1,7 +1,8 @@
 """What the target's compiler makes of a schema: its description, bit-fields and defaults.
 
-The target's code cannot be run here, so each is compiled as a constant behind a mark, and found
-in the object file by that mark. This needs no knowledge of the object file's format.
+The target's code cannot be run here. So each of these is compiled as a probe: a constant that
+starts with a signature. Searching the object file for the signature finds the probes, and needs no
+knowledge of that file's format.
 """
 
 from __future__ import annotations
@@ -38,7 +39,9 @@ from ..stored_format import (
 from .catalogue import Catalogue, read_catalogue
 
 _SIGNATURE = b"\xf3\x8cvnv probe\x01\xfe"
-_HEAD = struct.Struct("<III")
+_HEAD = struct.Struct(
+    "<III"
+)  # after the signature: the probe's number, its value's offset and size
 _PROBE = """
 struct vnv_probe_{number}_ {{ uint8_t head[{head_size}]; {declaration}; }};
 const struct vnv_probe_{number}_ vnv_probe_{number}_ = {{
@@ -58,6 +61,8 @@ class Target:
 
 
 class _Probes:
+    """Collects probes. Adding one gives its index in the list that compile() returns."""
+
     def __init__(self) -> None:
         self._texts: list[str] = []
 
@@ -91,7 +96,11 @@ class _Probes:
         return number
 
     def bits(self, fields: list[BitField]) -> list[int]:
-        """Probe n sets the fields whose number, counted from 1, has bit n."""
+        """Adds the probes that show where each of these bit-fields lies.
+
+        The fields are numbered from 1. Probe n sets the lowest bit of every field whose number has
+        bit n set, so 1,000 fields take only 10 probes.
+        """
         probes = []
         for digit in range(len(fields).bit_length()):
             chosen = (field for number, field in enumerate(fields, 1) if number >> digit & 1)
@@ -130,7 +139,7 @@ def _probe_values(data: bytes) -> Iterator[tuple[int, bytes]]:
 
 
 def _bit_field_groups(fields: list[BitField]) -> list[list[BitField]]:
-    """Bit-fields that one value can hold together."""
+    """Groups the bit-fields that one initialiser can set together. In a union each stands alone."""
     groups: dict[str | BitField, list[BitField]] = {}
     for field in fields:
         groups.setdefault(field if field.is_in_union else field.owner, []).append(field)
@@ -138,7 +147,7 @@ def _bit_field_groups(fields: list[BitField]) -> list[list[BitField]]:
 
 
 def _bit_positions(fields: list[BitField], values: list[bytes]) -> dict[BitField, int]:
-    """The values in which a bit is set spell the number of its field."""
+    """Reads the probes of _Probes.bits(). Those in which a bit is set give its field's number."""
     numbers: Counter[int] = Counter()
     for digit, value in enumerate(values):
         for one in re.finditer("1", f"{int.from_bytes(value, 'little'):b}"[::-1]):
@@ -147,6 +156,7 @@ def _bit_positions(fields: list[BitField], values: list[bytes]) -> dict[BitField
 
 
 def lay_out(path: Path, flags: Sequence[str], compiler: str | None) -> Target:
+    """Loads a schema, and has the compiler work out its layout."""
     schema = load_schema(path, flags, compiler)
     description = Description(schema)
     probes = _Probes()

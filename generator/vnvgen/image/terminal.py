@@ -1,4 +1,4 @@
-"""A document as text for a terminal."""
+"""Lays out what document.py gives as text for a terminal."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _SHORTEST_RUN = 4
 
 
 def columns(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[str]:
-    """`right` lists the columns that hold numbers."""
+    """Aligns rows of text. `right` lists the columns that are aligned to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     pads = [str.rjust if index in right else str.ljust for index in range(len(widths))]
     return [
@@ -75,6 +75,7 @@ def content_lines(document: Document, catalogue: Catalogue) -> Iterator[str]:
 
 
 def _by_index(elements: list[Any]) -> Iterator[tuple[str, Any]]:
+    """Each element with its index. A run of equal elements becomes one, with a range."""
     index = 0
     for _, group in groupby(elements, repr):  # by repr, since 0.0 equals -0.0
         run = list(group)
@@ -86,6 +87,7 @@ def _by_index(elements: list[Any]) -> Iterator[tuple[str, Any]]:
 
 
 def _table(title: str, node: Node | None, named_values: list[tuple[str, Any]]) -> Iterator[str]:
+    """One row for each value. If that is too wide, one line for each field instead."""
     if not named_values:
         return
     if node and node.kind in COMPOUNDS:
@@ -140,7 +142,7 @@ def _runs(items: Iterable[str]) -> Iterator[str]:
 
 
 def _quote(value: Any) -> str:
-    """Up to the terminator, and with nothing that a terminal would act on."""
+    """A string up to its terminator, with every character escaped that a terminal would act on."""
     if isinstance(value, dict) and HEX in value:
         value = bytes.fromhex(value[HEX]).decode(errors="surrogateescape")
     text = value[CHARS] if isinstance(value, dict) else value

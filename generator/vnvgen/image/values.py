@@ -1,4 +1,4 @@
-"""A file of values for `vnvgen image`, as plain lists and dictionaries."""
+"""Reads a file of values for `vnvgen image` into plain lists and dictionaries."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ class PlainScalar(str):
 
 
 class BadValue(Exception):
-    """`place` has the keys that lead to the value, from the top of the file."""
+    """`key_path` has the keys and indices that lead to the value, from the top of the file."""
 
     def __init__(self, message: str, advice: str = "", key_path: KeyPath = ()) -> None:
         super().__init__(message)
@@ -76,7 +76,7 @@ def _plain(node: Node, shared: dict[Node, Any]) -> Any:
 
 
 def explain(errors: Iterable[BadValue], path: Path) -> UserError:
-    """JSON is YAML too, so the YAML reader can say where in either a value stands."""
+    """Gives each error its line and column. JSON is YAML too, so one reader serves for both."""
     tree = None
     with suppress(UserError):
         tree = read_tree(path, Faults())

@@ -21,7 +21,7 @@ from ..stored_format import TABLE_ENTRY, half_size_of, span_of
 from .plan import Plan
 from .target import Target
 
-_ERR_CONFIG, _ERR_FULL = 3, 5
+_ERR_CONFIG, _ERR_FULL = 3, 5  # of vnv_status, with which write_image.c exits
 _NO_ROOT = 0xFFFFFFFF
 _PIECE_SIZE = 4096  # as in write_image.c
 
@@ -39,12 +39,16 @@ def write_image(target: Target, plan: Plan, limits: Limits) -> bytes:
 
 
 def all_pieces(written: dict[int, bytes], size: int) -> Iterator[bytes]:
+    """The whole image in order, with zeros where nothing was written."""
     zeros = bytes(_PIECE_SIZE)
     return (written.get(at, zeros)[: size - at] for at in range(0, size, _PIECE_SIZE))
 
 
 def written_pieces(target: Target, plan: Plan, limits: Limits) -> dict[int, bytes]:
-    """By their offsets. The rest of the image is zeros, and the last page may pass its end."""
+    """The pieces of the image that the runtime wrote to, by their offsets.
+
+    The rest of the image is zeros. The last piece may reach past the image's end.
+    """
     with tempfile.TemporaryDirectory(prefix="vnv-") as name:
         folder = Path(name)
         (folder / "plan").write_bytes(_serialise(target, plan, limits))
@@ -56,7 +60,7 @@ def written_pieces(target: Target, plan: Plan, limits: Limits) -> dict[int, byte
 
 
 def _serialise(target: Target, plan: Plan, limits: Limits) -> bytes:
-    """write_image.c says what the words mean."""
+    """The plan as write_image.c reads it. That file says what the words mean."""
 
     def words(*values: int) -> bytes:
         return struct.pack(f"<{len(values)}I", *values)

@@ -1,1 +1,17 @@
-"""Reading a schema, as a header or as YAML, into one model."""
+"""From a header or a YAML file to one checked model. Each module calls only those below it.
+
+load                            the way in: chooses a front end, and checks its result
+rules, unions                   what must hold of every schema
+yaml_schema                     the YAML front end
+yaml_shape                      checks a YAML file against the JSON Schema
+yaml_values, yaml_types         the defaults and the type names of YAML
+yaml_tree                       any YAML file, with the place of each value
+header                          the header front end, which also serves YAML's `include`
+header_types, header_defaults   from libclang's types to the model's, and VNV_DEFAULT
+header_parser, header_text      headers as libclang parses them, and as their author wrote them
+names                           which names are allowed, and which are generated
+model                           what a schema says
+cursors, faults                 questions to libclang, and the list of errors
+
+The folder libc/ stands in for the C library's headers when no compiler is named.
+"""

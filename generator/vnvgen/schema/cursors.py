@@ -37,7 +37,7 @@ _presume = bind("getPresumedLocation", None, Position, POINTER(String), *[POINTE
 
 
 def place_of(position: Position) -> Location:
-    """Follows line markers. The column counts bytes of the text that was parsed."""
+    """The place in the user's file, by the line markers. The column counts parsed bytes."""
     file, line, column = String(), c_uint(), c_uint()
     _presume(position, byref(file), byref(line), byref(column))
     return Location(os.fsdecode(clang.bytes_of(file)).removeprefix("./"), line.value, column.value)
@@ -49,7 +49,10 @@ def lines_of(cursor: Cursor) -> tuple[Location, Location]:
 
 
 def notes_on(cursor: Cursor) -> dict[str, list[str]]:
-    """The texts that vnv/annotate.h has attached, by tag."""
+    """The notes that the macros of vnv/annotate.h have attached to a declaration, by tag.
+
+    A note is an `annotate` attribute with the text `vnv_<tag>:<text>`, such as `vnv_was:period`.
+    """
     found: dict[str, list[str]] = {}
     for child in clang.children(cursor) if _has_attributes(cursor) else ():
         if child.kind == _ANNOTATION:
@@ -62,7 +65,7 @@ def notes_on(cursor: Cursor) -> dict[str, list[str]]:
 
 
 def value_of(cursor: Cursor) -> int | float | None:
-    """Of a constant expression, or of a variable that one initialises."""
+    """The value of a constant expression, or of a variable that is initialised with one."""
     result = bind("Cursor_Evaluate", c_void_p, Cursor)(cursor)
     if not result:
         return None
@@ -82,7 +85,7 @@ def value_of(cursor: Cursor) -> int | float | None:
 
 
 def enumerator_value(cursor: Cursor) -> int:
-    """libclang's signed reading of 0x80000000u is negative."""
+    """Reads it with the sign of its enum's type. Read as signed, 0x80000000u would be negative."""
     type_ = _enum_integer_type(clang.lexical_parent(cursor))
     is_unsigned = clang.canonical(type_).kind in _UNSIGNED_TYPES
     return int((_unsigned_value if is_unsigned else _signed_value)(cursor))

@@ -12,16 +12,19 @@ from itertools import islice
 from ..diagnostics import Diagnostic, Location, UserError
 
 MAX_REPORTED = 100
-_MOST_COMPARED = 3000  # letters of a misspelt word, times choices
+# If a misspelt word's length times the number of choices is above this, the word is compared only
+# with its neighbours in alphabetical order.
+_MOST_COMPARED = 3000
 _NEIGHBOURS = 6
 
 
 class Faults:
     def __init__(self) -> None:
-        # An alias or a macro may repeat a fault. Each value is its key with the route added.
+        # An alias or a macro may repeat a fault, so each is kept once. The key is the fault as it
+        # was given, and the value has the note on its route too.
         self._found: dict[Diagnostic, Diagnostic] = {}
         self._misspelt: set[tuple[Location, str]] = set()
-        self._route: list[tuple[str, Location]] = []
+        self._route: list[tuple[str, Location]] = []  # the members being read, outermost first
 
     def __len__(self) -> int:
         return len(self._found)
@@ -41,7 +44,7 @@ class Faults:
 
     @contextmanager
     def inside(self, owner: str, member: str, rank: int, location: Location) -> Iterator[None]:
-        """Faults in the type of this member say how the schema leads there.
+        """Enters a member. Faults in its type get a note with the route to them, like `a.b[].c`.
 
         For an array or a queue of the schema, `owner` is empty.
         """
@@ -53,7 +56,11 @@ class Faults:
             self._route.pop()
 
     def _with_route(self, fault: Diagnostic) -> Diagnostic:
-        """Points at the last member on the way that is in the file where the way starts."""
+        """Adds the note on the route.
+
+        The fault may be deep inside a vendor's header. So the note points at the last member on the
+        route that is still in the file where the route starts.
+        """
         places = [place for _, place in self._route]
         if not places or places[0] == fault.location:
             return fault
@@ -84,7 +91,8 @@ def did_you_mean(word: str, choices: Iterable[str], otherwise: str = "") -> str:
     by_lower, forwards, backwards = _index(tuple(choices))
     likely = forwards
     if len(word) * len(forwards) > _MOST_COMPARED:
-        # A slip leaves the start of a word or its end as it should be.
+        # One typing error leaves either the start or the end of a word right, so the intended word
+        # sorts near it, forwards or backwards.
         likely = _around(word, forwards) + [each[::-1] for each in _around(word[::-1], backwards)]
     close = difflib.get_close_matches(word, likely, n=1)
     return f"did you mean '{by_lower[close[0]]}'?" if close else otherwise
@@ -102,7 +110,7 @@ def _around(word: str, ordered: list[str]) -> list[str]:
 
 
 def listing(names: Iterable[str]) -> str:
-    """As many of the names as suit a message."""
+    """The first of the names, shortened to fit in a message."""
     return shorten(", ".join(islice(names, 30)))
 
 

@@ -17,7 +17,8 @@ from .header_types import TypeConverter, definition_of, handle_target, is_nested
 from .model import Array, Compound, Container, Root, Schema, Type
 from .names import check_name
 
-# How vnv/annotate.h names what it declares.
+# For a root, an array or a queue, vnv/annotate.h declares vnv_place_<name>, which has the note. For
+# an array it also declares vnv_lengths_<name>, whose initialiser lists the lengths.
 _PLACE, _LENGTHS = "vnv_place_", "vnv_lengths_"
 _VARIABLES = {"root", "array", "queue"}
 _COMPOUNDS = (cursors.STRUCT, cursors.UNION)
@@ -53,7 +54,7 @@ class HeaderReader:
                 self._resolve(root)
 
     def resolve_defaults(self) -> None:
-        """Of every type that has been used so far."""
+        """Checks the defaults of every type that has been used so far. Call it once, at the end."""
         resolve_defaults(self._types.compounds(), self._parser, self._faults)
 
     @property
@@ -61,12 +62,12 @@ class HeaderReader:
         return self._named_types.keys()
 
     def type(self, name: str, place: Location) -> tuple[Type, str] | None:
-        """A typedef or `struct tag`, as Types.convert() gives it."""
+        """The type of a typedef or a `struct tag`, as TypeConverter.convert() gives it."""
         cursor = self._named_types.get(name)
         return self._types.convert(clang.cursor_type(cursor), place) if cursor else None
 
     def constants(self, expressions: list[str]) -> dict[str, int | float]:
-        """The values of those that are numbers."""
+        """The values of those expressions that are constant numbers."""
         probes = self._parser.probe([("__auto_type", f"({text})") for text in expressions])
         pairs = zip(expressions, probes, strict=True)
         return {text: probe.value for text, probe in pairs if probe.value is not None}
@@ -120,7 +121,8 @@ class HeaderReader:
     def _variable(self, cursor: Cursor, name: str) -> None:
         arguments = self._types.declaration_arguments(cursor, name)
         place = arguments["location"]
-        if name.isascii():  # only pasted so far, so no compiler has judged it
+        # The macro has only pasted the name into a longer one, so no compiler has checked it.
+        if name.isascii():
             check_name(name, place, self._faults)
         notes = self._types.allow_only(cursor, place, "was", *_VARIABLES)
         if "root" in notes:
@@ -143,14 +145,16 @@ class HeaderReader:
             if not isinstance(length, int) or length < 1 or re.search(r"\d\.|\.\d", text):
                 self._faults.add(place, f"a length of '{name}' must be a whole number above zero")
                 length = 1
-            # A name may stand for something that only the target's compiler knows.
+            # Keep a length with a name in it as text: the target's compiler may give another value.
             type_ = Array(type_, length, text if re.search(r"\b[^\W\d]", text) else "")
         if not values:
             self._faults.add(place, f"array '{name}' needs a length")
         self._schema.arrays.append(Container(**arguments, type=type_, spelling=spelling))
 
     def _resolve(self, root: Root) -> None:
-        """A root may name its type by any typedef or by its tag."""
+        """Gives a root the schema's name for its type, which it may have named by any typedef or
+        tag.
+        """
         for name in (root.target, f"struct {root.target}", f"union {root.target}"):
             with self._faults.inside("", root.name, 0, root.location):
                 found = self.type(name, root.location)

@@ -8,6 +8,7 @@ from .faults import Faults, shorten
 from .header_parser import HeaderParser, Probe
 from .model import Array, Compound, Enum, Field, Scalar, fits_float, integer_range
 
+# Each of these makes a default an error.
 _WARNINGS = (
     "bitfield-constant-conversion",
     "constant-conversion",
@@ -26,6 +27,7 @@ _WARNINGS = (
 
 
 def resolve_defaults(compounds: Iterable[Compound], parser: HeaderParser, faults: Faults) -> None:
+    """Each default gets two probes: one stores it in its member, and one gives its value alone."""
     seen: set[Compound] = set()
     named = (compound for compound in compounds if compound.spelling)
     members = [
@@ -59,7 +61,11 @@ def _with_defaults(
 
 
 def _trial_struct(member: Field, owner: str) -> str:
-    """A struct of this member alone, since libclang fills in every member of each trial."""
+    """The type to try a default in.
+
+    It is a struct of this member alone if that can be written. libclang fills in every member of
+    each trial, which is slow for a large struct.
+    """
     if member.bits is None:
         return f"struct {{ __typeof__((({owner} *)0)->{member.name}) {member.name}; }}"
     if member.spelling:
@@ -68,7 +74,7 @@ def _trial_struct(member: Field, owner: str) -> str:
 
 
 def _value_expression(member: Field) -> str:
-    """An expression for a number's value or a string's size; for others, one that is no number."""
+    """An expression for a number's value or a string's size. For other defaults it is no number."""
     if member.is_string and member.rank == 1 and not str(member.default).startswith("{"):
         return f"sizeof({member.default})"
     return '""' if member.rank or str(member.default).startswith("{") else f"({member.default})"

@@ -27,7 +27,8 @@ _FOLDER_FLAGS = ("-I", "-iquote", "-isystem", "-idirafter")
 _PREPROCESSOR_FLAGS = (*_FOLDER_FLAGS, "-D", "-U", "-include", "-imacros", "--sysroot")
 _TARGET_FLAGS = ("--target", "-target")
 _DATA_MODEL_FLAG = re.compile(r"-m32|-m64|-f(no-)?((un)?signed-char|short-enums|short-wchar)")
-# A schema may mention these, but not store them, so they stand for a type that is refused.
+# A schema may mention AVR's 24-bit integers but not store them. Declaring them as _Atomic does
+# that, since atomic types are refused.
 _AVR_INTEGERS = b"typedef _Atomic long __int24; typedef _Atomic unsigned long __uint24;\n"
 _STRICTNESS = ("-ferror-limit=0", "-Wno-everything", "-Werror=ignored-attributes")
 _ENTERED_FILE = re.compile(rb'^# \d+ "((?:[^"\\\n]|\\.)*)" 1', re.MULTILINE)
@@ -57,7 +58,7 @@ class Compiler:
 
 @dataclass
 class Probe:
-    """The outcome of one trial declaration."""
+    """What libclang made of one trial declaration: its value, its first error, and its note."""
 
     value: int | float | None = None
     error: str = ""
@@ -65,7 +66,7 @@ class Probe:
 
 
 class HeaderParser:
-    """Raises UserError if the headers are not valid C."""
+    """Parses the headers at once. Raises UserError if they are not valid C."""
 
     def __init__(self, headers: Sequence[Path], compiler: Compiler) -> None:
         self._text = b"".join(b'#include "%s"\n' % _checked_name(path) for path in headers)
@@ -90,7 +91,10 @@ class HeaderParser:
         self._refuse_errors(unit, parsed)
 
     def probe(self, trials: Sequence[tuple[str, str]], warnings: Sequence[str] = ()) -> list[Probe]:
-        """Declares a constant of each type and initialiser, with these warnings as errors."""
+        """Parses the headers again, followed by a constant for each pair of type and initialiser.
+
+        The `warnings` count as errors in those constants.
+        """
         if not trials:
             return []
         lines = [f'#pragma clang diagnostic error "-W{name}"' for name in warnings]
@@ -112,10 +116,12 @@ class HeaderParser:
         return probes
 
     def best_spellings(self, notes: Iterable[str]) -> dict[str, str]:
-        """Chooses between the two texts of each note, expanded and as written.
+        """For each note of a default or a length, chooses the text that generated code will have.
 
-        As written, a macro such as LONG_MAX is left to the target's compiler. But generated code
-        comes after the schema, so this holds only if the text means the same there.
+        A note holds the macro's argument twice: expanded, and as written. As written is better,
+        since a macro such as LONG_MAX is then left to the target's compiler. But generated code
+        comes after the schema, where a macro may have been redefined. So the written text is chosen
+        only if it still expands to the same there.
         """
         texts = {note: note.split("\n") for note in notes}
         best = {note: expanded for note, (expanded, _) in texts.items()}
@@ -129,7 +135,10 @@ class HeaderParser:
         return best
 
     def _as_c23(self) -> int | None:
-        """Without a compiler or -std, either standard may be meant."""
+        """Parses again as C23, since without a compiler or -std that may be what was meant.
+
+        Returns None, and keeps the old flags, if there are still errors.
+        """
         flags, self._flags = self._flags, [C23, *self._flags]
         unit, _ = self._parse(b"")
         if all(_ABOUT_LAYOUT.search(message) for _, message in clang.errors(unit)):
@@ -148,7 +157,8 @@ class HeaderParser:
                 raise UserError(Diagnostic("cannot preprocess this schema", self._place, advice))
             text = done.stdout
             view, prelude = extensions.readable(text, self._target)
-        # libclang lacks some targets and standards. What is stored takes no layout from it.
+        # If libclang does not know the target or the standard, try without. That does no harm,
+        # since offsets and sizes come from the target's compiler.
         any_target = [flag for flag in self._flags if not flag.startswith(("--target", "-m"))]
         any_standard = [flag for flag in any_target if not flag.startswith("-std=")]
         for flags in (self._flags, any_target, any_standard):
@@ -166,7 +176,7 @@ class HeaderParser:
         faults.raise_any()
 
     def _is_harmless(self, position: clang.Position, place: Location, message: str) -> bool:
-        """Where libclang and the user's compiler may disagree, and no type is at stake."""
+        """Whether the user's compiler may accept this error, and no stored type depends on it."""
         if "attribute" in message and "ignored" in message:
             return "annotate" not in message
         if _ABOUT_LAYOUT.search(message):
@@ -189,6 +199,7 @@ class HeaderParser:
         return place._replace(column=find_column(decode(before), decode(after), original))
 
     def _reword(self, message: str, place: Location) -> tuple[str, str]:
+        """libclang's message or a clearer one, and advice for the usual mistakes."""
         if "file not found" in message:
             advice = "give its folder after -- with -I, or name your compiler with --cc"
             return message, advice
@@ -216,7 +227,7 @@ def _checked_name(path: Path) -> bytes:
 
 
 def quotable(name: str) -> str:
-    """The name, if an #include line can hold it."""
+    """Returns the name, or raises UserError if an #include line cannot hold it."""
     if re.search(r'["\n\r]', name):
         message = "#include cannot name a path that holds a quote or a line break"
         raise UserError(Diagnostic(message, Location(name), "rename the file or its folder"))
@@ -224,7 +235,7 @@ def quotable(name: str) -> str:
 
 
 def _standalone_flags(given: Sequence[str]) -> list[str]:
-    """Drops what only the user's compiler knows, such as -mlongcalls and --specs."""
+    """libclang's flags when no compiler is named. Drops those it lacks, such as -mlongcalls."""
     flags = ["-x", "c"]
     for option in Command([], given).options:
         if option.name.startswith(_PREPROCESSOR_FLAGS):
@@ -237,6 +248,6 @@ def _standalone_flags(given: Sequence[str]) -> list[str]:
 
 
 def _entered_files(preprocessed: bytes) -> list[str]:
-    """A line marker holds a C string, whose escapes Python shares."""
+    """The files that line markers name. Each is a C string, whose escapes Python can decode."""
     names = dict.fromkeys(_ENTERED_FILE.findall(preprocessed))
     return [os.fsdecode(name.decode("unicode_escape").encode("latin-1")) for name in names]

@@ -22,7 +22,7 @@ class HeaderText:
             text = ""
         text = text.replace("\r\n", "\n").replace("\r", "\n")
         self._lines = text.split("\n")
-        # Comments on lines of their own, by last line: the first line, and the words.
+        # For the last line of each comment that has no code before it: its first line and its text.
         self._ending_on: dict[int, tuple[int, str]] = {}
         self._columns: dict[int, dict[str, list[int]]] = {}  # by line and word
         self._after_code_on: dict[int, str] = {}
@@ -43,7 +43,7 @@ class HeaderText:
             self._after_code_on[line] = words
 
     def comment(self, first_line: int, last_line: int) -> str:
-        """What stands right above a declaration, and after it on its last line."""
+        """The comments directly above a declaration and at the end of its last line, joined."""
         parts = [self._after_code_on.get(last_line)]
         while above := self._ending_on.get(first_line - 1):
             first_line, words = above
@@ -51,7 +51,7 @@ class HeaderText:
         return " ".join(part for part in reversed(parts) if part)
 
     def find(self, name: str, near: Location) -> Location:
-        """A preprocessor keeps lines but not columns, so look for the name again."""
+        """Where the name stands on its line. A preprocessor keeps lines but shifts columns."""
         text = self._lines[near.line - 1] if 0 < near.line <= len(self._lines) else ""
         if text.startswith(name, near.column - 1) and text.isascii():
             return near
@@ -71,7 +71,7 @@ def _starts_line(text: str, offset: int) -> bool:
 
 
 def _columns_of_words(line: str) -> dict[str, list[int]]:
-    """The empty word stands at the end of the indentation."""
+    """The columns of each word. The key "" has the end of the indentation, as a fallback."""
     columns = {"": [len(line) - len(line.lstrip()) + 1]}
     for word in re.finditer(r"\w+", line):
         columns.setdefault(word[0], []).append(word.start() + 1)

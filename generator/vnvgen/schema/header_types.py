@@ -44,6 +44,7 @@ _availability = clang.bind("getCursorAvailability", c_int, Cursor)
 
 
 def handle_target(type_: RawType) -> str | None:
+    """The name of the object type that a handle refers to; None for any other type."""
     whole = clang.canonical(type_)
     if whole.kind != _POINTER:
         return None
@@ -52,7 +53,7 @@ def handle_target(type_: RawType) -> str | None:
 
 
 def definition_of(type_: RawType) -> Cursor | None:
-    """Of a struct, a union or an enum."""
+    """The declaration of a struct, a union or an enum; None for any other type."""
     whole = clang.canonical(type_)
     return clang.type_declaration(whole) if whole.kind in (_RECORD, _ENUM) else None
 
@@ -69,7 +70,7 @@ class TypeConverter:
         self._files: dict[str, HeaderText] = {}
         self._converted: dict[int, Enum | Compound] = {}
         self._depth = 0
-        self._typedefs: dict[int, Cursor] = {}  # the first of each definition
+        self._typedefs: dict[int, Cursor] = {}  # the first typedef for each struct, union and enum
         for cursor in declarations:
             if cursor.kind == cursors.TYPEDEF:
                 meaning = clang.typedef_meaning(cursor)
@@ -87,6 +88,7 @@ class TypeConverter:
     def declaration_arguments(
         self, cursor: Cursor, name: str, *also: Cursor
     ) -> DeclarationArguments:
+        """The name, place, comment and earlier names. VNV_WAS may also stand on any of `also`."""
         notes = [cursors.notes_on(each) for each in (cursor, *also)]
         earlier = ",".join(text for note in notes for text in note.get("was", ()))
         start, end = cursors.lines_of(cursor)
@@ -103,7 +105,10 @@ class TypeConverter:
         return self._files[place.file]
 
     def convert(self, type_: RawType, place: Location) -> tuple[Type, str]:
-        """The type, and how its innermost element is written; empty if only typeof can say."""
+        """The model's type, and the C name of its innermost element.
+
+        The name is empty if only __typeof__ can spell that element.
+        """
         lengths: list[int | None] = []
         is_as_written = True
         while clang.canonical(type_).kind in _ARRAYS:
@@ -195,7 +200,7 @@ class TypeConverter:
         arguments = self.declaration_arguments(cursor, name)
         place = arguments["location"]
         if place[:2] == compound.location[:2]:
-            arguments["doc"] = ""  # a comment on this line is about the whole record
+            arguments["doc"] = ""  # a comment on this line is about the whole struct or union
         with self._faults.inside(compound.name, name, rank, place):
             type_, spelling = self.convert(raw, place)
             if cursors.is_invalid(cursor):
@@ -217,7 +222,7 @@ class TypeConverter:
         )
 
     def allow_only(self, cursor: Cursor, place: Location, *tags: str) -> dict[str, list[str]]:
-        """Returns the cursor's annotations. One in the wrong place must not pass in silence."""
+        """Returns the cursor's notes, and reports any whose tag is not among `tags`."""
         notes = cursors.notes_on(cursor)
         right_places = {
             "object": "write struct VNV_OBJECT name { ... }, at file scope",
@@ -232,6 +237,7 @@ class TypeConverter:
 
 
 def _without_sugar(type_: RawType) -> RawType:
+    """Looks through one typedef or similar wrapper. Clang calls those sugar."""
     if type_.kind == _TYPEDEF:
         inner: RawType = clang.typedef_meaning(clang.type_declaration(type_))
     else:

@@ -23,7 +23,7 @@ ScalarKind = Literal["unsigned", "signed", "bool", "char", "float"]
 @dataclass(frozen=True)
 class Scalar:
     kind: ScalarKind
-    bits: int  # as read; only for checking defaults and limits
+    bits: int  # may differ on the target, so it serves only to check defaults and limits
 
 
 # Stands in for a type that has been reported, so that reading goes on. Compare with `is`.
@@ -56,7 +56,7 @@ class Declaration:
     name: str  # empty if it has none
     location: Location
     doc: str = ""
-    was: tuple[str, ...] = ()
+    was: tuple[str, ...] = ()  # earlier names
 
 
 @dataclass(eq=False, kw_only=True)
@@ -71,7 +71,7 @@ class Enum(Declaration):
 
     @cached_property
     def values(self) -> dict[str, int]:
-        """By name. Ask only once all the enumerators are there."""
+        """The values by name. This is cached, so ask only once all the enumerators are there."""
         return {enumerator.name: enumerator.value for enumerator in self.enumerators}
 
 
@@ -80,10 +80,10 @@ class Field(Declaration):
     """A member. Without a name it is an anonymous struct or union, or padding bits."""
 
     type: Type
-    spelling: str  # the C type of `leaf`; empty as for Enum
+    spelling: str  # the C type of `leaf`; empty if that has no name at file scope
     bits: int | None = None
     default: str | None = None  # a C initialiser
-    aligned: int | None = None  # only where the generated header declares the member
+    aligned: int | None = None  # set only from YAML, where the generated header declares it
     is_deprecated: bool = False
 
     @property
@@ -107,14 +107,14 @@ class Field(Declaration):
         return self.type if not self.name and isinstance(self.type, Compound) else None
 
     def members(self) -> Iterator[Field]:
-        """Itself, or what it brings into its record."""
+        """The member itself, or the members of an anonymous struct or union. Padding gives none."""
         if self.anonymous:
             yield from self.anonymous.members()
         elif self.name:
             yield self
 
     def leaf_type(self, owner: str) -> str:
-        """The C type of `leaf`, given that of the record."""
+        """The C type of `leaf`. `owner` is the C type of the struct or union around the member."""
         if self.spelling:
             return self.spelling
         operator = "__typeof__" if self.bits is None else "VNV_BITS_TYPE_"
@@ -125,15 +125,16 @@ class Field(Declaration):
 class Compound(Declaration):
     """A struct or a union."""
 
-    spelling: str  # as for Enum
+    spelling: str  # its C type; empty if C or C++ has no name for it at file scope
     tag: str | None = None
     is_union: bool = False
     fields: list[Field] = field(default_factory=list)
-    packed: bool = False  # these two as Field.aligned
+    # These two are set only from YAML. A header's own attributes reach the compiler anyway.
+    packed: bool = False
     aligned: int | None = None
 
     def members(self) -> Iterator[Field]:
-        """What C lets you name after a dot: members of anonymous records count as direct."""
+        """What C lets you name after a dot, so also the members of anonymous members."""
         for member in self.fields:
             yield from member.members()
 
@@ -161,6 +162,7 @@ class Compound(Declaration):
 
     @property
     def tail(self) -> Field | None:
+        """The flexible array member."""
         return self.fields[-1] if self.fields and self.fields[-1].is_flexible else None
 
 
@@ -223,6 +225,7 @@ class Schema:
 
 
 def leaf_of(type_: Type) -> Scalar | Handle | Enum | Compound:
+    """The innermost element of an array; any other type itself."""
     while isinstance(type_, Array):
         type_ = type_.element
     return type_
@@ -239,6 +242,7 @@ def lengths_of(type_: Type) -> list[int | None]:
 
 
 def written_lengths(type_: Type) -> list[str]:
+    """Each length of an array as C text. That of a flexible array member is empty."""
     return [array.text or str(array.length or "") for array in _ranks(type_)]
 
 
@@ -249,7 +253,7 @@ def array_of(element: Type, lengths: list[int | None]) -> Type:
 
 
 def integer_range(scalar: Scalar, bits: int | None) -> tuple[int, int]:
-    """What it holds on every target; plain char may be signed or not."""
+    """The values that fit on every target, whether its plain char is signed or not."""
     width = bits or scalar.bits
     if scalar.kind == "bool":
         return 0, 1

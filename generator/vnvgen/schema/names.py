@@ -29,6 +29,8 @@ _LIBRARY_FUNCTIONS = frozenset(
     select signal sin sleep sqrt stat sync tan time write y0 y1""".split()  # noqa: SIM905
 )
 
+# What the templates put after the name of a heap, an object type, an array and a queue. A suffix in
+# capitals is a macro's, and follows the name in capitals.
 _HEAP = "heap open format types_ roots_ description_ bit_table_ locate_bits_ generated_ schema_"
 _OBJECT = """handle value_ new try_new delete try_delete load store flush unload is_resident
     is_dirty acquire_read acquire_write acquire_field_ pin_ read_ write_ index_ end_scope_
@@ -44,7 +46,7 @@ def is_identifier(name: str) -> bool:
 
 
 def check_name(name: str, location: Location, faults: Faults) -> None:
-    """For a name that no compiler has seen yet."""
+    """Reports a name that C or vnv does not allow. Use it where no compiler has seen the name."""
     if not is_identifier(name):
         advice = "use letters, digits and underscores, and no digit first"
         faults.add(location, f"'{shorten(name)}' is not a C name", advice)

@@ -76,7 +76,7 @@ class _Rules:
             self._faults.add_misspelt(location, message, name, self._objects, advice)
 
     def _check_scope(self, declarations: Iterable[Declaration]) -> None:
-        """A stored name must lead to one declaration."""
+        """Among siblings, each current or earlier name must belong to just one declaration."""
         declarations = sorted(declarations, key=lambda each: each.location)
         current: dict[str, Declaration] = {}
         earlier: dict[str, Declaration] = {}
@@ -128,7 +128,7 @@ class _Rules:
             self._faults.add(declaration.location, message, advice)
 
     def _least_size(self, type_: Type, spelling: str) -> int:
-        """What no target goes below. The generated source asserts the exact size."""
+        """A lower bound on the size for every target. Generated code checks the real size."""
         if isinstance(type_, Array):
             return (type_.length or 0) * self._least_size(type_.element, spelling)
         if not isinstance(type_, Compound):
@@ -153,10 +153,11 @@ class _Rules:
         if height < MAX_NESTING:
             return height
         self._faults.add(holder.location, f"types are nested more than {MAX_NESTING} deep")
-        self._faults.raise_any()  # the checks that follow recurse
+        self._faults.raise_any()  # stop here, since the later checks would recurse as deep
         return height
 
     def _check_once(self, type_: Enum | Compound) -> int:
+        """Checks an enum, a struct or a union, and returns how many levels of nesting it has."""
         if type_ not in self._heights:
             self._heights[type_] = 0
             if isinstance(type_, Enum):

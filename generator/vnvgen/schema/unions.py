@@ -1,8 +1,8 @@
 """Limits the work that unions make for a migration.
 
-The runtime compares a union member by member, and a shared type anew wherever it is used. The size
-of an object bounds that for structs. It does not for unions: thirty lines, each a union of three of
-the one before, take one byte and would keep a device busy for ever.
+The runtime compares a union member by member, and compares a shared type again wherever it is used.
+For structs, the size of an object bounds that work. For unions it does not: thirty types, each a
+union of three of the one before, take one byte and would keep a device busy for ever.
 """
 
 from __future__ import annotations
@@ -45,7 +45,10 @@ class _Counter:
         self._counts: dict[Compound, tuple[int, int]] = {}
 
     def count(self, type_: Type) -> tuple[int, int]:
-        """The members at every level, and those of them in unions. An array counts one element."""
+        """The number of members at all levels, and how many of them are in unions.
+
+        An array counts as one element.
+        """
         compound = leaf_of(type_)
         if not isinstance(compound, Compound):
             return 0, 0
@@ -65,5 +68,5 @@ class _Counter:
             return members, members
         message = f"this union {_too_many_members(members, MAX_IN_ONE_UNION)}"
         self._faults.add(compound.location, message, _ADVICE)
-        self._faults.raise_any()  # each union around it would be one more error
+        self._faults.raise_any()  # stop here, or each union around it would be reported too
         return 0, 0

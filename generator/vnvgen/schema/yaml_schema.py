@@ -63,11 +63,11 @@ def _find_header(node: Node, schema: Path, compiler: Compiler, faults: Faults) -
             return folder / node.text
     advice = "it is looked for beside this file, and in the folders given with -I"
     faults.add(node.location, f"cannot find '{shorten(node.text)}'", advice)
-    raise UserError(*faults.in_order())  # each of its names would be one more error
+    raise UserError(*faults.in_order())  # or each name from that header would be reported too
 
 
 def _possible_constants(tree: Node) -> list[str]:
-    """Every name and array length in the file, since one parse can try them all."""
+    """Every name and array length in the file. One parse then finds which of them are constants."""
     texts = {node.text for node in tree.walk()}
     lengths = {part for text in texts for part in _LENGTH.findall(text)}
     return sorted(
@@ -78,7 +78,7 @@ def _possible_constants(tree: Node) -> list[str]:
 
 
 def _is_expression(text: str) -> bool:
-    """Arithmetic that cannot reach beyond the brackets that it is put in."""
+    """Whether this is plain arithmetic with balanced brackets, and so safe to put into C code."""
     depths = list(accumulate({"(": 1, ")": -1}.get(c, 0) for c in text))
     if not _EXPRESSION.fullmatch(text) or min(depths) < 0 or depths[-1]:
         return False
@@ -104,9 +104,9 @@ class _Reader:
         self._headers = headers
         self._types: dict[str, Type] = dict(SCALARS)
         self._header_types = headers.type_names if headers else ()
-        self._unread: dict[Compound, Node] = {}
-        self._open: list[Compound] = []  # being read, outermost first
-        self._paths: list[str] = []  # of each of them, from the nearest that has a name
+        self._unread: dict[Compound, Node] = {}  # declared, with members still to be read
+        self._open: list[Compound] = []  # those being read, outermost first
+        self._paths: list[str] = []  # for each of those, how to reach it from a named type
 
     def read(self, tree: Node) -> None:
         schema = self._schema
@@ -179,7 +179,7 @@ class _Reader:
         return compound
 
     def _take_options(self, compound: Compound, node: Node) -> Node:
-        """Returns the members."""
+        """Reads the options of a struct or union in its long form. Returns its members' node."""
         compound.is_union = "union" in (node.mapping or ())
         compound.packed = _is_set(node, "packed")
         compound.aligned = self._aligned(node)
@@ -290,7 +290,7 @@ class _Reader:
         return type_, name
 
     def _owner(self) -> str:
-        """The path of the record that is being read."""
+        """The path of the struct or union that is being read."""
         return self._paths[-1] if self._paths else ""
 
     def _refuse_syntax(self, node: Node) -> None:

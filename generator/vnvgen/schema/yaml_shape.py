@@ -50,7 +50,7 @@ def check_shape(tree: Node, faults: Faults) -> None:
 
 
 def _validator(schema: Any) -> Any:
-    """Checks a mapping once against each definition, however many aliases lead to it."""
+    """A validator that checks each value once against each definition, whatever aliases it has."""
     follow = jsonschema.Draft7Validator.VALIDATORS["$ref"]
     seen: set[tuple[str, int]] = set()
 
@@ -61,14 +61,14 @@ def _validator(schema: Any) -> Any:
             seen.add((target, id(value)))
         yield from follow(validator, target, value, rest)
 
-    # A validator turns back into the standard one wherever it finds "$schema".
+    # Wherever jsonschema meets "$schema", it drops our validator for the standard one.
     del schema["$schema"]
     extend: Any = jsonschema.validators.extend
     return extend(jsonschema.Draft7Validator, {"$ref": follow_once})(schema)
 
 
 def _plain(node: Node, shared: dict[Node, object]) -> object:
-    """The value as YAML 1.2, and so an editor, reads it. An alias gives its anchor's."""
+    """The Python value as a YAML 1.2 editor reads it. An alias shares the value of its anchor."""
     if node in shared:
         return shared[node]
     if node.mapping is not None:
@@ -107,7 +107,7 @@ def _report_keys(node: Node, schema: Any, faults: Faults) -> list[str]:
 
 
 def _advice(node: Node, error: Any) -> str:
-    """For the two usual ways to miswrite a mapping."""
+    """Advice for the two usual ways to miswrite a mapping."""
     if error.validator != "type" or "object" not in error.validator_value:
         return ""
     if node.items and all(item.mapping for item in node.items):

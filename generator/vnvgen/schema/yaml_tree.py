@@ -1,7 +1,7 @@
 """A YAML file as a tree that keeps each value's text and place.
 
-PyYAML parses; it does not construct, because it would read `ON` as true and `010` as eight, and
-keep the last of two equal keys without a word.
+PyYAML only parses it. Its own loader would read `ON` as true and `010` as eight, and would silently
+keep the last of two equal keys.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ class Node:
     items: list[Node] | None = None
     mapping: dict[str, Node] | None = None
     keys: dict[str, Location] = field(default_factory=dict)
-    is_broken: bool = False  # has been reported; leave it alone
+    is_broken: bool = False  # it has been reported, so later steps skip it
 
     @property
     def is_scalar(self) -> bool:
@@ -126,7 +126,10 @@ def _read_despite_tabs(file: str, text: str, faults: Faults) -> Node | None:
 def _read_with_tab_width(
     file: str, text: str, width: int
 ) -> tuple[tuple[int, int], Node, Faults] | None:
-    """A wrong width tends to leave keys without values, and lines out of step with the others."""
+    """Reads the file with tabs expanded, and scores the result; lower is likelier.
+
+    A wrong width tends to leave keys without values, and to give more different indentations.
+    """
     text = _TAB_INDENT.sub(lambda indent: indent[0].expandtabs(width), text)
     faults = Faults()
     try:
@@ -171,7 +174,8 @@ class _Builder:
     def __init__(self, file: str, faults: Faults) -> None:
         self._file = file
         self._faults = faults
-        self._anchors: dict[str, tuple[Node, int, int]] = {}  # with its values and height
+        # For each anchor: its node, the number of values in that, and how deep they are nested.
+        self._anchors: dict[str, tuple[Node, int, int]] = {}
         self._values = 0
         self._deepest = 0
 

@@ -48,7 +48,9 @@ class ValueReader:
         return None
 
     def initialiser(self, node: Node, type_: Type, bits: int | None = None) -> str:
-        """After a fault the result is of no use, and the run will not get as far as using it."""
+        """The value as a C initialiser. After a fault it may be wrong, but nothing is generated
+        then.
+        """
         if node.is_broken:
             return "0"
         if isinstance(type_, Array):
@@ -159,7 +161,7 @@ def _escape(byte: int) -> str:
 
 
 def _zero(type_: Type) -> str:
-    """With every brace that -Wmissing-braces asks for."""
+    """An initialiser of all zeros, with every brace that -Wmissing-braces asks for."""
     if isinstance(type_, Array):
         return "{" + _zero(type_.element) + "}"
     if isinstance(type_, Compound) and (first := next(type_.members(), None)):
