@@ -41,7 +41,7 @@ def user_of(tmp_path, exported, cmake, app=APP, main=COUNTS):
         pytest.param("4", "OBJECT", marks=pytest.mark.long),
     ],
 )
-def test_from_the_build_tree(tmp_path, series, kind):
+def test_a_library_exported_from_its_build_tree_brings_its_launcher(tmp_path, series, kind):
     library = project_of(tmp_path, LIBRARY.replace("KIND", kind), cmake=cmake_release(series))
     library.configure()
     library.build()

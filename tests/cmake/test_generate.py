@@ -171,7 +171,7 @@ def check_other_config(project):
 
 @pytest.mark.parametrize("generator", ["Ninja", "Ninja Multi-Config", "Unix Makefiles"])
 @pytest.mark.parametrize("series", ["3.20", "4"])
-def test_awkward_project(tmp_path, series, generator):
+def test_an_awkward_project_builds_and_rebuilds_only_what_changed(tmp_path, series, generator):
     source = write_files(tmp_path / "größe und 尺寸", AWKWARD)
     (source / "launcher").chmod(0o755)
     project = Awkward(source, cmake_release(series), generator)

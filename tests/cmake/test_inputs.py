@@ -70,7 +70,7 @@ def interface_of(project, target="model"):
     return (project.binary / name).read_text()
 
 
-def test_a_header_that_the_schema_does_not_name_in_libraries_that_link_each_other(tmp_path):
+def test_an_indirect_generated_header_comes_first_though_libraries_link_each_other(tmp_path):
     lists = """
 add_custom_command(OUTPUT deep.tbl COMMAND echo "#define DEEP int" > deep.tbl VERBATIM)
 add_library(carrier INTERFACE)
@@ -129,7 +129,7 @@ def schema_that_needs(*conditions):
 
 
 @pytest.mark.parametrize("series", ["3.20", pytest.param("4", marks=pytest.mark.long)])
-def test_flags_that_no_property_shows(tmp_path, series):
+def test_flags_that_no_property_shows_reach_the_schema(tmp_path, series):
     lists = """
 add_definitions(-funsigned-char -DFROM_FOLDER=1)
 set(CMAKE_INCLUDE_CURRENT_DIR ON)
@@ -169,7 +169,7 @@ target_precompile_headers(model PRIVATE everything.h)
     assert "#error __CHAR_UNSIGNED__" in failure_of(project, command)
 
 
-def test_apples_flags(tmp_path):
+def test_apples_flags_reach_the_schema(tmp_path):
     lists = """
 add_library(model STATIC)
 vnv_generate(model SCHEMA app.h)
@@ -213,7 +213,7 @@ ODD_SCHEMA = schema_that_needs("B + C == 5", "OPEN == 91", "LAST") + "".join(
 )
 
 
-def test_brackets_semicolons_and_quotes_when_the_step_runs_alone(tmp_path):
+def test_brackets_semicolons_and_quotes_survive_when_the_step_runs_alone(tmp_path):
     lists = """
 add_definitions(-funsigned-char)
 set(CMAKE_C_COMPILE_OBJECT "env A=1 ${CMAKE_C_COMPILE_OBJECT}")
@@ -250,7 +250,7 @@ set_target_properties(model PROPERTIES C_STANDARD 99 COMPILE_FLAGS "-DOWN -I=/sd
     assert "only the flags that variables and properties show" in log
 
 
-def test_a_database_that_is_moved_beside_the_sources(tmp_path):
+def test_a_database_that_is_moved_beside_the_sources_is_found(tmp_path):
     lists = (
         "add_definitions(-funsigned-char)\nadd_library(model)\nvnv_generate(model SCHEMA app.h)\n"
     )

@@ -26,7 +26,7 @@ target_link_libraries(arrows PRIVATE model)
 
 
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
-def test_precompiled_headers(tmp_path, compiler):
+def test_rewriting_and_warnings_work_with_precompiled_headers(tmp_path, compiler):
     lists = """
 add_executable(counts main.c)
 vnv_generate(counts SCHEMA app.h)
@@ -56,7 +56,7 @@ vnv_generate(unchecked SCHEMA app.h NO_CHECK)
     assert "leak.c:2:" in failure_of(project, project.build_command("--target", "checked"))
 
 
-def test_shared_library_with_a_port_and_a_cpp_user_behind_ccache(tmp_path):
+def test_a_shared_library_with_a_port_serves_a_cpp_user_behind_ccache(tmp_path):
     lists = """
 enable_language(CXX)
 set(CMAKE_C_COMPILER_LAUNCHER ccache)
@@ -85,7 +85,7 @@ int main() { return start() || std::raise(SIGUSR1) || item_get_count(one) != 1; 
     project.run("user")
 
 
-def test_a_compiler_of_two_words_and_a_build_tree_behind_a_link(tmp_path):
+def test_it_builds_with_a_compiler_of_two_words_in_a_tree_behind_a_link(tmp_path):
     lists = "add_executable(p main.c)\nvnv_generate(p SCHEMA app.h)\n"
     env = {**environment(), "CC": "env clang"}
     project = project_of(tmp_path, HEAD + lists, env=env)

@@ -21,7 +21,7 @@ def program(folder, sources, drivers, harness=("expect",), options=(), **keyword
 
 
 @pytest.mark.parametrize("bus", ["spi", "i2c"])
-def test_every_modelled_part(tmp_path, bus):
+def test_the_driver_works_with_every_modelled_part(tmp_path, bus):
     cases = program(tmp_path, [f"{bus}_cases", f"{bus}_model", "exercise"], [bus, "chip"])
     names = parts(f"{bus}_model.c")
     assert len(names) >= 8
@@ -33,16 +33,16 @@ def test_flash_is_told_from_ram(tmp_path):
     run(program(tmp_path, ["spi_strangers", "spi_model"], ["spi"]))
 
 
-def test_ram_mapped_memory_and_partitions(tmp_path):
+def test_the_ram_mapped_and_partition_drivers_keep_what_is_written(tmp_path):
     run(program(tmp_path, ["memory_cases", "exercise"], ["ram", "mapped", "partition"]))
 
 
-def test_file(tmp_path):
+def test_the_file_driver_keeps_what_is_written(tmp_path):
     run(program(tmp_path, ["file_cases", "exercise"], ["file"]), cwd=tmp_path)
 
 
 @pytest.mark.parametrize("system", [(), ("-DF_FULLFSYNC=51",)], ids=["linux", "macos"])
-def test_a_file_on_a_disk_that_fails(tmp_path, system):
+def test_the_file_driver_copes_with_a_disk_that_fails(tmp_path, system):
     calls = re.findall(r"__wrap_(\w+)", (HERE / "disk_model.c").read_text())
     wraps = "-Wl," + ",".join(f"--wrap={name}" for name in calls)
     sources = ["file_failures", "disk_model"]
@@ -60,12 +60,12 @@ def sweep(tmp_path_factory):
 @pytest.mark.parametrize(
     ("part", "heaps", "seed"), [("MB85RS4MT", 1, 1), ("MR25H256", 2, 2), ("MB85RC1MT", 1, 3)]
 )
-def test_a_power_cut_in_every_bus_byte_of_every_write(sweep, part, heaps, seed):
+def test_a_heap_survives_a_power_cut_in_every_bus_byte_of_every_write(sweep, part, heaps, seed):
     assert int(run(sweep, part, heaps, seed).split()[0]) > 2000
 
 
 @pytest.mark.long
-def test_power_cuts_on_every_part_that_is_large_enough(sweep):
+def test_a_heap_survives_power_cuts_on_every_part_that_is_large_enough(sweep):
     for seed, part in enumerate(parts("spi_model.c") + parts("i2c_model.c"), start=4):
         if part not in ("MB85RS16", "MB85RC16"):
             print(part, run(sweep, part, 1, seed), end="")

@@ -24,12 +24,12 @@ def test_the_example_has_a_true_copy_of_the_ready_made_schema(name):
     assert (EXAMPLES / schema.stem / name).read_text() == schema.read_text()
 
 
-def test_packet(tmp_path):
+def test_packet_is_redirected_through_its_guards(tmp_path):
     printed = built("packet", tmp_path).run("packet")
     assert printed == "from 0a000001 to 0a000002\nnow to c0000201 with ttl 63\n"
 
 
-def test_sensors(tmp_path):
+def test_sensors_keeps_its_queue_between_runs(tmp_path):
     project = built("sensors", tmp_path)
     assert project.run("sensors") == "500 readings are waiting\n"
     assert project.run("sensors") == "1000 readings are waiting\n"
@@ -38,7 +38,7 @@ def test_sensors(tmp_path):
     assert project.run("sensors", "send") == ""
 
 
-def test_kv(tmp_path):
+def test_kv_keeps_values_and_refuses_bad_arguments(tmp_path):
     project = built("kv", tmp_path)
     assert project.run("kv", 7) == "not set\n"
     for key, value in ((7, "short"), (255, "other"), (7, "x" * 1024), (0, "")):
@@ -50,7 +50,7 @@ def test_kv(tmp_path):
         assert call(project.binary / "kv", *arguments, cwd=project.binary).returncode == 2
 
 
-def test_settings(tmp_path):
+def test_settings_starts_with_defaults_and_keeps_a_change(tmp_path):
     project = built("settings", tmp_path)
     rest = ": every 60 s, gain 1.5, radio on\n"
     assert project.run("settings") == "unnamed" + rest
@@ -60,7 +60,7 @@ def test_settings(tmp_path):
     assert project.run("settings", "--reset") == "unnamed" + rest
 
 
-def test_sort(tmp_path):
+def test_sort_prints_the_same_on_the_heap_as_in_plain_c(tmp_path):
     numbers = [1]
     while len(numbers) < 10240:
         numbers.append((numbers[-1] * 1664525 + 1013904223) % 2**32)

@@ -53,7 +53,7 @@ def inspected(image):
 
 
 @pytest.mark.parametrize("name", IMAGES)
-def test_inspect_and_the_runtime_read_it(boards, tmp_path, name):
+def test_inspect_and_the_runtime_read_each_released_image(boards, tmp_path, name):
     cpu, contents, digest = IMAGES[name]
     data = gzip.decompress((HERE / f"{name}.bin.gz").read_bytes())
     assert hashlib.sha256(data).hexdigest().startswith(digest)

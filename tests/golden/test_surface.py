@@ -1,4 +1,4 @@
-"""What a release offers, every later one offers too."""
+"""Every later release keeps each public name that an earlier one had."""
 
 import pytest
 from golden.surface import frozen_facts, present_facts

@@ -1,3 +1,5 @@
+"""Fixtures around zoo.h, the schema that has every kind of field."""
+
 import pytest
 from image.boards import ZOO, Boards
 from support import ROOT

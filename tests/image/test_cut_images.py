@@ -22,7 +22,7 @@ def program(tmp_path_factory):
 
 
 def cuts(program, seed, count):
-    """Each is the device, the runtime's figures of free space, and the bytes that it read."""
+    """For each cut: the device's bytes, the runtime's figures of free space, and what it read."""
     output = program.with_name("output")
     run(program, seed, SIZES[seed % 6], count, output)
     with output.open("rb") as file:
@@ -72,7 +72,7 @@ def test_the_reader_finds_what_the_runtime_finds(program):
 
 
 @pytest.mark.long
-def test_many_more_cuts(program):
+def test_the_reader_finds_what_the_runtime_finds_after_many_more_cuts(program):
     print(compare(program, range(12, 252), lambda seed: 20 if seed % 6 == 5 else 500))
 
 

@@ -69,7 +69,7 @@ def write_schema(path, declared, fields, rest=""):
     return path
 
 
-def test_each_rule_with_schemas_or_images_on_either_side(tmp_path):
+def test_each_rule_gives_its_outcome_from_schemas_and_from_images(tmp_path):
     old = write_schema(tmp_path / "old.h", ("box", "first"), [f[0] for f in FIELDS], OLD_REST)
     new = write_schema(tmp_path / "new.h", ("box", "second"), [f[1] for f in FIELDS], NEW_REST)
     done = call(VNVGEN, "diff", old, new)

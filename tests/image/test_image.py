@@ -158,7 +158,7 @@ def test_a_refusal_says_why_and_leaves_the_old_file(tmp_path, options, message):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-def test_it_does_not_replace_its_input(tmp_path):
+def test_the_image_does_not_replace_its_input(tmp_path):
     values = saved(tmp_path, {})
     assert "would replace" in call(VNVGEN, "image", ZOO, values, "-o", values).stderr
     assert values.read_text() == "{}"

@@ -72,7 +72,7 @@ def test_json_has_what_the_firmware_stored(boards, cpu):
     assert found["space"]["types"]["outbox"]["count"] == 20
 
 
-def test_tables(zoo_image):
+def test_the_text_output_shows_each_kind_of_value(zoo_image):
     shown = re.sub(" +", " ", run(VNVGEN, "inspect", zoo_image))
     for line in (
         ' name "new"',
@@ -101,7 +101,7 @@ def test_check_names_the_dangling_handle_and_the_leak_but_not_what_a_union_holds
     assert [finding["kind"] for finding in listed["findings"]] == ["dangling", "unreachable"]
 
 
-def test_a_resume_mode_checkpoint_inside_a_guard(tmp_path):
+def test_a_resume_mode_checkpoint_inside_a_guard_is_shown_as_such(tmp_path):
     run(build_program(tmp_path, HERE / "resume_image.c"), tmp_path / "dump")
     shown = run(VNVGEN, "inspect", tmp_path / "dump")
     assert re.search(r"holding \d+ bytes of CPU state, made inside a write guard", shown)
@@ -113,7 +113,7 @@ def test_text_that_the_terminal_cannot_show_is_escaped(zoo_image):
     assert r'"r\xe9sum\xe9"' in run(VNVGEN, "inspect", zoo_image, env=in_ascii)
 
 
-def test_it_never_writes_and_reads_a_dump_of_a_larger_device(zoo_image, tmp_path):
+def test_inspect_never_writes_and_reads_a_dump_of_a_larger_device(zoo_image, tmp_path):
     dump = tmp_path / "dump"
     data = zoo_image.read_bytes() + b"\xff" * 5000
     dump.write_bytes(data)

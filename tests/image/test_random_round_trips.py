@@ -16,7 +16,7 @@ from vnvgen.image.links import check_links
 @pytest.mark.parametrize(
     "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(4, 80))]
 )
-def test_round_trip(device, tmp_path, seed):  # noqa: F811
+def test_inspect_and_image_give_back_the_same_heap(device, tmp_path, seed):  # noqa: F811
     random = Random(seed)
     firmware = Firmware(Evolution(random, 0).first(), tmp_path)
     device.boot(firmware)

@@ -12,7 +12,10 @@ from support import VNVGEN, call, run
 
 
 def cpu_seconds(folder, count):
-    """Of each command, with the programs that it runs. One list, so that nothing may recurse."""
+    """The CPU time of each command, with the programs that it runs.
+
+    The objects form one long list, which would overflow the stack of a tool that recursed.
+    """
     nodes = {f"n{i}": {"key": i, "next": f"n{(i + 1) % count}"} for i in range(count)}
     values = {"roots": {"unit": {"head": "n0"}}, "objects": {"node": nodes}}
     values["queues"] = {"pending": list(nodes)}
@@ -35,7 +38,7 @@ def cpu_seconds(folder, count):
     return seconds
 
 
-def test_a_long_list(tmp_path):
+def test_a_list_of_5000_objects_goes_through_every_tool(tmp_path):
     cpu_seconds(tmp_path, 5000)
 
 
@@ -61,7 +64,7 @@ def limited(command, folder):
     return done.stdout + done.stderr
 
 
-def test_a_mostly_empty_heap_of_3_gb(tmp_path):
+def test_a_mostly_empty_heap_of_3_gb_needs_less_than_1_gb_of_memory(tmp_path):
     (tmp_path / "values.yaml").write_text("roots: {unit: {name: huge}}")
     assert not limited(f"vnvgen image {ZOO} values.yaml -o heap.bin --size {HUGE}", tmp_path)
     assert (tmp_path / "heap.bin").stat().st_size == HUGE
@@ -82,7 +85,7 @@ def test_a_mostly_empty_heap_of_3_gb(tmp_path):
     assert "[damage]" in limited("vnvgen inspect heap.bin --check", tmp_path)
 
 
-def test_3_gb_that_are_no_heap(tmp_path):
+def test_3_gb_that_are_no_heap_are_refused_with_the_reason(tmp_path):
     label = b"vnvH" + struct.pack("<HHI", 1, 32, HUGE // 2)
     for at, data, message in (
         (0, b"", "is blank"),
@@ -96,7 +99,7 @@ def test_3_gb_that_are_no_heap(tmp_path):
         assert message in limited("vnvgen inspect dump", tmp_path)
 
 
-def test_streams(zoo_image, tmp_path):
+def test_an_endless_stream_is_read_only_as_far_as_its_heap_or_refused(zoo_image, tmp_path):
     assert "does not end" in limited("vnvgen inspect /dev/zero", tmp_path)
     assert "does not end" in limited(f"yes | vnvgen diff /dev/stdin {ZOO}", tmp_path)
     assert "a device" in limited(f"vnvgen image {ZOO} /dev/zero -o made --size 64K", tmp_path)

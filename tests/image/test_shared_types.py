@@ -1,4 +1,4 @@
-"""The tools take time for what a schema says, not for all that its shared types stand for."""
+"""The tools' time grows with the length of a schema, however often it nests a shared type."""
 
 import json
 import resource

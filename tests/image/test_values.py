@@ -57,7 +57,7 @@ def refusal(target, path, text, size=16384):
     ],
     ids=lambda text: text[:24],
 )
-def test_bad_field(zoo_target, tmp_path, fields, message):
+def test_a_bad_value_is_refused_at_its_line(zoo_target, tmp_path, fields, message):
     shown = refusal(zoo_target, tmp_path / "v.yaml", "roots:\n  unit: {" + fields + "}\n")
     assert message in shown
     assert "v.yaml:2:" in shown
@@ -92,11 +92,11 @@ def test_bad_field(zoo_target, tmp_path, fields, message):
     ],
     ids=lambda text: text[:24],
 )
-def test_bad_file(zoo_target, tmp_path, text, message):
+def test_a_malformed_file_is_refused_with_the_reason(zoo_target, tmp_path, text, message):
     assert message in refusal(zoo_target, tmp_path / "v.json", text)
 
 
-def test_more_objects_than_handles(zoo_target, tmp_path):
+def test_more_objects_than_handles_are_refused(zoo_target, tmp_path):
     text = "queues: {pending: [" + "{}, " * 4100 + "]}"
     assert "holds 4095 objects" in refusal(zoo_target, tmp_path / "v.yaml", text)
 

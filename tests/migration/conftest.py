@@ -1,3 +1,5 @@
+"""Fixtures for a simulated device, on which builds of different schemas boot in turn."""
+
 from functools import cache
 
 import pytest
@@ -6,7 +8,7 @@ from migration.firmware import HERE, Firmware
 from support import ROOT, build
 
 HARNESS = [ROOT / f"tests/harness/{name}.c" for name in ("expect", "faulty_device", "invariants")]
-# What the builds that the rig loads call, and the rig itself does not.
+# Exports the runtime to the builds that the rig loads, with a function that only they call.
 EXPORTS = ("-rdynamic", "-Wl,-u,vnv_migrate_")
 
 

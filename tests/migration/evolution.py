@@ -136,7 +136,7 @@ class Evolution:
         )
 
     def _evolve_group(self, group, evolve, make, keeps=0):
-        """The first `keeps` stay where they are."""
+        """Drops, evolves, renames, adds and reorders members. The first `keeps` stay in place."""
         kept = [each for i, each in enumerate(group) if i <= keeps or not self._chance(self.risk)]
         kept = [evolve(each) for each in kept]
         kept = [

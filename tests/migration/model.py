@@ -1,7 +1,8 @@
 """Schemas and values in Python, and what a migration must make of them.
 
-Nothing here looks at names as the runtime does: whatever has a name keeps its first one as its
-identity. A record's value is a dict by that identity, and a float's value is its bits.
+The model does not match names as the runtime does: whatever has a name keeps its first one as its
+identity. The value of a struct or union is a dict by that identity, and a float's value is its
+bits.
 """
 
 import ctypes
@@ -157,7 +158,7 @@ def _is_unchanged(old, new):
     return old == new
 
 
-def _is_kin(old, new):
+def _is_convertible(old, new):
     if type(old) is not type(new):
         return False
     if isinstance(old, Handle) or (isinstance(old, Compound) and (old.is_union or new.is_union)):
@@ -166,7 +167,7 @@ def _is_kin(old, new):
 
 
 def loses(old, new):
-    if not _is_kin(old, new):
+    if not _is_convertible(old, new):
         return True
     match old:
         case Compound() | Enum():
@@ -204,7 +205,7 @@ def _convert_array(old, new, values, default):
 
 
 def convert(old, new, value, default):
-    if not _is_kin(old, new):
+    if not _is_convertible(old, new):
         return default
     match old:
         case Compound() if not old.is_union:

@@ -128,7 +128,7 @@ FIELDS = {
 
 
 @pytest.mark.parametrize("case", FIELDS)
-def test_field(device, firmware, case):
+def test_a_changed_field_gets_its_value_and_any_loss_is_reported(device, firmware, case):
     old, before, new, after, is_lossy = FIELDS[case]
     device.boot(firmware(boxed(struct(tag=U8, field=old))))
     device.put("box", device.root("top"), {"tag": 9, "field": before})
@@ -152,7 +152,7 @@ def test_floats_convert_as_in_c(device, firmware, had, has):
     assert device.get_array("a") == [float_bits(float_value(each, had), has) for each in before]
 
 
-def test_other_compiler_flags(device, firmware):
+def test_values_survive_a_change_of_compiler_flags(device, firmware):
     box = struct(a=U8, phase=PHASE, b=U32, letter=Char())
     value = {"a": 1, "phase": 2, "b": 3, "letter": 200}
     device.boot(firmware(boxed(box)))
@@ -198,7 +198,7 @@ def test_only_the_live_slots_of_a_queue_can_lose_a_number(device, firmware, popp
 
 
 @pytest.mark.parametrize("shift", [2, 8])
-def test_member_moves_and_nothing_else_changes(device, firmware, shift):
+def test_a_member_that_moves_is_kept_in_a_struct_and_lost_in_a_union(device, firmware, shift):
     def version(inner):
         return firmware(boxed(struct(plain=inner, either=union(inner=inner))))
 
@@ -211,7 +211,7 @@ def test_member_moves_and_nothing_else_changes(device, firmware, shift):
     assert after == {"plain": value, "either": {"inner": {"a": 0, "b": 0}}}
 
 
-def test_anonymous_unions_change_places(device, firmware):
+def test_anonymous_unions_that_change_places_keep_their_values(device, firmware):
     one, two = anonymous(*named(a=U16, b=bits(3))), anonymous(*named(c=U32, d=U8))
     device.boot(firmware(boxed(Compound((one, two)))))
     value = {"a": {"a": 0x105, "b": 5}, "c": {"c": 0x30201, "d": 1}}
@@ -220,14 +220,14 @@ def test_anonymous_unions_change_places(device, firmware):
     assert device.get("box", device.root("top")) == value | {"added": 0}
 
 
-def test_the_current_name_goes_before_a_former_one(device, firmware):
+def test_the_current_name_goes_before_an_earlier_one(device, firmware):
     device.boot(firmware(boxed(struct(a=U8, b=U8))))
     device.put("box", device.root("top"), {"a": 1, "b": 2})
     update(device, firmware(boxed(struct(b_was_a=U8))), "box.a")
     assert device.get("box", device.root("top")) == {"a": 2}
 
 
-def test_path_of_a_loss(device, firmware):
+def test_a_loss_is_reported_under_its_new_path_cut_to_fit(device, firmware):
     def version(name, **inner):
         return firmware(boxed(struct(**{name: Array(struct(**inner), 2)})))
 

@@ -78,7 +78,7 @@ def test_stale_handle_does_not_keep_the_next_owner_of_its_number(heap):
     assert survivors(heap, [successor]) == []
 
 
-def test_refused_while_anything_is_pinned(heap):
+def test_collection_is_refused_while_anything_is_pinned(heap):
     link = heap.new("link")
     heap.ask("pin", heap.type_index("link"), link)
     assert heap.ask("collect") == [Status.CONFLICT, 0]
@@ -86,7 +86,7 @@ def test_refused_while_anything_is_pinned(heap):
     assert heap.collect() == 1
 
 
-def test_works_on_a_full_device_with_the_least_dirty_limit(device, firmware):
+def test_collection_works_on_a_full_device_with_the_least_dirty_limit(device, firmware):
     device.blank(16384)
     device.boot(firmware(SCHEMA), dirty_limit=128)
     (made,) = device.ask("chain", device.type_index("link"), device.root("head"), 10000)

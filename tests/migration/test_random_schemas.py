@@ -1,6 +1,6 @@
 """Three random versions of a schema, with random data, against the model.
 
-To replay one: pytest tests/migration -k 'random_versions[SEED]'
+To replay one: pytest tests/migration -k 'model_says[SEED]'
 """
 
 from random import Random
@@ -73,7 +73,7 @@ def without_fresh_roots(contents, original):
 @pytest.mark.parametrize(
     "seed", [*range(24), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(24, 400))]
 )
-def test_random_versions(device, firmware, seed):
+def test_random_versions_migrate_as_the_model_says(device, firmware, seed):
     random = Random(seed)
     risk = (0, 0.003, 0.1)[seed % 3]
     evolution = Evolution(random, risk)

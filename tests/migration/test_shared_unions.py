@@ -53,6 +53,6 @@ def firmware(folder, key, leaf):
 
 
 @pytest.mark.parametrize(("leaf", "outcome"), [("uint8_t", "kept"), ("int8_t", "lost")])
-def test_many_values_with_deep_unions(tmp_path, leaf, outcome):
+def test_many_values_with_deep_unions_migrate_in_time(tmp_path, leaf, outcome):
     run(firmware(tmp_path / "old", "uint8_t", "uint8_t"), tmp_path / "image", "fill")
     run(firmware(tmp_path / "new", "uint32_t", leaf), tmp_path / "image", outcome)

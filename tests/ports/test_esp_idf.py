@@ -7,7 +7,7 @@ from support import ROOT, RUNTIME, WARNINGS, build, run
 
 STAND_IN = Path(__file__).parent / "esp_idf"
 
-# Follows the recipe in one file, since its functions are static.
+# This is appended to the recipe, to make one file, since the recipe's functions are static.
 BOARD = r"""
 #include "expect.h"
 #include "spi_model.h"

@@ -26,7 +26,7 @@ def run_bank(bank, seed, signals):
 
 
 @BUILDS
-def test_the_rules_for_threads(tmp_path, flags):
+def test_the_rules_for_threads_hold(tmp_path, flags):
     run(program(tmp_path, "rules", flags), timeout=120)
 
 
@@ -37,7 +37,7 @@ def test_every_checkpoint_is_whole_while_threads_work_and_signals_arrive(tmp_pat
 
 @pytest.mark.long
 @BUILDS
-def test_threads_and_signals_at_length(tmp_path, flags):
+def test_every_checkpoint_is_whole_over_many_more_seeds_and_signals(tmp_path, flags):
     bank = program(tmp_path, "bank", flags)
     for seed in range(2, 12):
         run_bank(bank, seed, signals=3200)

@@ -157,7 +157,7 @@ int main(int argc, char **argv) {
 """
 
 
-def test_it_warns_of_just_the_write_guards_that_the_runtime_refuses(tmp_path):
+def test_budget_warns_of_just_the_write_guards_that_the_runtime_refuses(tmp_path):
     schema = tmp_path / "big.yaml"
     schema.write_text("objects:\n  tiny: {n: uint8_t}\n  frame:\n    pixels: uint8_t[701]\n")
     (tmp_path / "main.c").write_text(GUARD)
@@ -180,7 +180,7 @@ def test_it_warns_of_just_the_write_guards_that_the_runtime_refuses(tmp_path):
     [
         ("objects: {a: {x: uint8_t, y: uint32_t}}", 4000 / 7),
         ("objects: {a: {x: 'uint8_t[300]'}}", 4000 / 8),  # in grains of two bytes
-        ("objects: {a: {x: 'uint8_t[301]'}}", 4000 / 7),  # but for the last
+        ("objects: {a: {x: 'uint8_t[301]'}}", 4000 / 7),  # the last grain has only one byte
         ("arrays: {a: 'uint64_t[9000]'}", 7 + 3930 / 14),
         ("structs: {s: {x: 'uint8_t[256]'}}\nqueues: {q: s}", 8 + 3900 / 262),
     ],

@@ -110,7 +110,7 @@ def test_a_cut_run_gives_the_answer_of_an_uncut_one(toolchain, board, resumes, t
 @MODES
 @pytest.mark.parametrize("seed", [2, 3])
 @pytest.mark.parametrize("board", BOARDS)
-def test_many_more_cuts(toolchain, board, resumes, seed, tmp_path):
+def test_a_run_with_many_more_cuts_gives_the_same_answer(toolchain, board, resumes, seed, tmp_path):
     cut_stress(toolchain(board), resumes, tmp_path, seed, least_cuts=500)
 
 

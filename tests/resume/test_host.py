@@ -22,14 +22,14 @@ def sweeps(tmp_path_factory):
     return build_program(tmp_path_factory.mktemp("sweeps"), HOST / "sweeps.c", workload)
 
 
-def test_cases(tmp_path):
+def test_resume_mode_keeps_its_rules_in_each_scripted_case(tmp_path):
     run(build_program(tmp_path, HOST / "cases.c"))
 
 
 @pytest.mark.parametrize(
     ("kind", "count"), [("outages", 120), ("every_byte", 6), ("every_error", 20)]
 )
-def test_sweep(sweeps, kind, count):
+def test_a_program_resumes_correctly_after_outages_cuts_and_device_errors(sweeps, kind, count):
     run(sweeps, kind, 0, count)
 
 
@@ -37,5 +37,5 @@ def test_sweep(sweeps, kind, count):
 @pytest.mark.parametrize(
     ("kind", "count"), [("outages", 3000), ("every_byte", 100), ("every_error", 500)]
 )
-def test_long_sweep(sweeps, kind, count):
+def test_a_program_resumes_correctly_over_many_more_seeds(sweeps, kind, count):
     run(sweeps, kind, 1000, count, timeout=3600)

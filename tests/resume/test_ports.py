@@ -43,6 +43,6 @@ def test_registers_that_would_not_be_saved_are_refused(cpu, flags):
 
 
 @pytest.mark.parametrize("flags", ["-march=rv32imc_zicsr", "-misa-spec=2.2"])
-def test_both_ways_to_give_rv32_its_csr_instructions(flags, tmp_path):
+def test_the_rv32_port_builds_with_either_way_to_get_csr_instructions(flags, tmp_path):
     source = RUNTIME / "ports/rv32/cpu.c"
     run(*gcc_for("rv32imc"), flags, f"-I{RUNTIME}/include", "-c", source, cwd=tmp_path)

@@ -1,3 +1,5 @@
+"""Fixtures that write a schema, generate from it, and collect its errors."""
+
 import pytest
 from vnvgen.diagnostics import UserError
 from vnvgen.emit.render import render

@@ -24,7 +24,7 @@ def compiler(request, write):
     return script.absolute()
 
 
-def test_a_schema_and_a_source_use_the_keywords(write, compiler):
+def test_a_schema_and_a_source_may_use_bool_as_a_keyword(write, compiler):
     run(VNVGEN, "generate", write("app.h", SCHEMA), "-o", "out", "--cc", compiler)
     rewritten = run(VNVGEN, "rewrite", write("use.c", USE), "--cc", compiler)
     assert "bool on = lamp_get_on(p); rooms_set(1, on);" in rewritten
@@ -49,8 +49,8 @@ VNV_ARRAY(int, totals, SLOTS * 100);
 
 
 @pytest.mark.parametrize("named", ["none", "older", "real"])
-def test_a_schema_in_c23(write, named):
-    """An older GCC can preprocess it."""
+def test_a_schema_in_c23_is_read_with_any_compiler_or_none(write, named):
+    """A GCC from before C23 will do, since it only has to preprocess the schema."""
     program = gcc15() if named == "real" else {"none": None, "older": "gcc"}[named]
     flags = ["-std=gnu2x"] if named == "older" else []
     schema = load_schema(write("app.h", C23_SCHEMA), flags, program)
@@ -59,7 +59,7 @@ def test_a_schema_in_c23(write, named):
     assert (level.default, gain.default) == ("BRIGHT", "GAIN")
 
 
-def test_gcc_15_compiles_what_is_generated_from_it(write):
+def test_gcc_15_compiles_what_a_c23_schema_generates(write):
     run(VNVGEN, "generate", write("app.h", C23_SCHEMA), "-o", "out", "--cc", gcc15())
     run(VNVGEN, "cc", gcc15(), f"-I{RUNTIME}/include", "-c", "out/app_vnv.c")
 

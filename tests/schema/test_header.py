@@ -29,7 +29,7 @@ def compile_with(write, code, *flags, compiler="gcc"):
         ("typedef struct VNV_OBJECT Größe { int größe; } Größe;", "Größe"),
     ],
 )
-def test_ways_to_declare_an_object(write, generate, declaration, name):
+def test_each_way_to_declare_an_object_gives_its_name(write, generate, declaration, name):
     path = write("app.h", f"{START}{declaration}\nVNV_ROOT({name}, first);\n")
     assert [compound.name for compound in load_schema(path).objects] == [name]
     generate(path)
@@ -67,7 +67,7 @@ VNV_ARRAY(mac, known, 5);
 
 @both_ways
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252"])
-def test_comments_carry_over(write, compiler, encoding):
+def test_comments_in_a_header_reach_the_model(write, compiler, encoding):
     text = """\
 /* Not about the type. */
 

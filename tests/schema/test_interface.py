@@ -43,7 +43,7 @@ def test_either_spelling_works_and_opens_the_others_image(generate, tmp_path):
         "arm-none-eabi-gcc -std=c11 -mcpu=cortex-m0",
     ],
 )
-def test_no_warnings(generate, spelling, compiler):
+def test_generated_code_compiles_without_warnings(generate, spelling, compiler):
     _, source = generate(KINDS[spelling])
     sources = [HERE / "use_kinds.c", *([] if "++" in compiler else [source])]
     run(*compiler.split(), *WARNINGS, "-Wcast-qual", *INCLUDES, "-fsyntax-only", *sources)

@@ -23,7 +23,7 @@ class RandomTypes:
         self.names = (f"m{number}" for number in count())
 
     def compound(self, depth):
-        """A record in YAML's long form."""
+        """A struct or union in YAML's long form."""
         keyword = self.random.choice(["struct", "struct", "union"] if depth else ["struct"])
         members = {next(self.names): self.member(depth) for _ in range(self.random.randint(1, 6))}
         return {keyword: members, "packed": self.random.random() < 0.25}
@@ -175,7 +175,7 @@ def test_the_description_and_the_setters_agree_with_the_compiler(seed, write, ge
 
 @pytest.mark.long
 @pytest.mark.parametrize("seed", range(3, 60))
-def test_many_random_schemas(seed, write, generate, tmp_path):
+def test_many_more_random_schemas_agree_with_the_compiler(seed, write, generate, tmp_path):
     check_seed(seed, write, generate, tmp_path)
 
 

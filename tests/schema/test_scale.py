@@ -1,4 +1,4 @@
-"""Schemas that are large, or that stand for far more than they say."""
+"""Schemas that are large, or that are short and expand to a great many members."""
 
 import difflib
 import time
@@ -27,7 +27,7 @@ def test_the_limit_holds_for_all_unions_together_and_spares_those_not_stored(wri
     assert "with 'o40', the schema's unions" in fault
 
 
-def test_many_misspelt_names_among_many_good_ones(write, faults, monkeypatch):
+def test_many_misspelt_names_get_advice_with_few_comparisons(write, faults, monkeypatch):
     compared = []
     set_word = difflib.SequenceMatcher.set_seq1
     monkeypatch.setattr(
@@ -57,13 +57,13 @@ def test_a_fault_behind_many_aliases_is_reported_once(write, faults):
     assert "unknown key 'typ'" in fault
 
 
-def test_unnamed_records_are_spelt_once(write, generate):
+def test_unnamed_structs_and_unions_are_spelt_once(write, generate):
     _, source = generate(write("app.yaml", aliased_unions(5, "{type: int, bits: 3}")))
     assert "__typeof__(((__typeof__" not in source.read_text()
     run("gcc", "-Wall", "-Werror", f"-I{RUNTIME}/include", "-fsyntax-only", source)
 
 
-def test_thousands_of_defaults_on_one_line_under_a_long_comment(write):
+def test_thousands_of_defaults_on_one_line_under_a_long_comment_are_read_quickly(write):
     members = "".join(f"short m{n} VNV_DEFAULT({n}); /* */ " for n in range(4000))
     text = "#include <vnv/annotate.h>\n" + "// a remark\n" * 20000
     start = time.process_time()

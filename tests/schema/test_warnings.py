@@ -131,7 +131,7 @@ def test_the_users_own_warnings_still_show(write, ageing, compiler, launcher):
 
 
 @pytest.mark.parametrize("compiler", COMPILERS)
-def test_the_public_headers_draw_none(write, compiler):
+def test_the_public_headers_draw_no_warning(write, compiler):
     hosted = () if compiler.startswith(("gcc", "g++", "clang")) else ("file.h", "posix.h")
     names = [path.name for path in RUNTIME.glob("include/vnv/*.h") if path.name not in hosted]
     use = write("out/use.c", "".join(f"#include <vnv/{name}>\n" for name in sorted(names)))

@@ -38,7 +38,7 @@ def compile_source(source):
 
 
 @pytest.mark.parametrize("form", SAVED)
-def test_files_as_people_save_them(write, form):
+def test_every_encoding_and_layout_of_a_file_reads_the_same(write, form):
     schema = load_schema(write("app.yml", SAVED[form]))
     power, probe = schema.definitions
     assert [each.name for each in power.enumerators] == ["ON", "NO", "on", "y"]
@@ -50,7 +50,7 @@ def test_files_as_people_save_them(write, form):
     assert probe.fields[0].doc == "Température in °C"
 
 
-def test_anchors_and_merges(write):
+def test_anchors_and_merges_share_members(write):
     text = """\
 x-shared: &stamped
   at: &time {type: uint32_t, default: 7}
@@ -87,13 +87,13 @@ objects:
         ("type: 'int[2][2]', default: []", "{{0}}"),
     ],
 )
-def test_defaults(write, generate, member, initialiser):
+def test_a_default_becomes_the_right_c_initialiser(write, generate, member, initialiser):
     path = write("app.yaml", f"objects:\n  o:\n    m: {{{member}}}\n")
     assert load_schema(path).objects[0].fields[0].default == initialiser
     compile_source(generate(path)[1])
 
 
-def test_text_stays_text(write, generate):
+def test_no_doc_or_string_default_can_become_code(write, generate):
     hostile = ["*/ int x; /*", "ends in \\", "??/\n#error", '" }; "\\x41\\', "a\\ " * 60, "\u202e"]
     members = {
         f"m{n}": {"type": "char[200]", "doc": text, "default": text}
@@ -295,7 +295,7 @@ LIMITS = {
 
 
 @pytest.mark.parametrize("name", LIMITS)
-def test_limits(write, faults, name):
+def test_a_schema_beyond_a_limit_is_refused(write, faults, name):
     text, expected = LIMITS[name]
     assert expected in faults(write("app.yaml", text))[0]
 

@@ -10,7 +10,7 @@ SOURCES = HERE / "targets"
 
 
 @pytest.mark.parametrize("cpu", ["rv32imc", "avr"])
-def test_update_on_an_emulated_cpu(tmp_path, cpu):
+def test_an_update_keeps_its_data_on_an_emulated_cpu(tmp_path, cpu):
     run(VNVGEN, "generate", SOURCES / "old.h", "-o", tmp_path)
     board = TOOLCHAINS / ("board_avr.c" if cpu == "avr" else "board_hosted.c")
     sources = (tmp_path / "old_vnv.c", SOURCES / "old.c", SOURCES / "new.c", board)

@@ -68,7 +68,9 @@ def prepare_update(device, old, new_limit=DIRTY_LIMIT, **options):
 
 @pytest.mark.parametrize("new_limit", [DIRTY_LIMIT, 2 * DIRTY_LIMIT])
 @pytest.mark.parametrize("checkpoint", ["commit", "persist"])
-def test_cut_at_every_byte_of_a_migration(device, versions, checkpoint, new_limit):
+def test_a_cut_at_any_byte_of_a_migration_leaves_the_old_or_the_new_image(
+    device, versions, checkpoint, new_limit
+):
     contents = prepare_update(device, versions[0], new_limit, checkpoint=checkpoint)
     assert contents.queues["outbox"]
     olds, news = device.ask("cut_migration", *versions)
@@ -78,7 +80,7 @@ def test_cut_at_every_byte_of_a_migration(device, versions, checkpoint, new_limi
 
 @pytest.mark.parametrize("step", [7, pytest.param(1, marks=pytest.mark.long)])
 @pytest.mark.parametrize("new_limit", [DIRTY_LIMIT, 2 * DIRTY_LIMIT])
-def test_device_error_in_a_migration(device, versions, step, new_limit):
+def test_a_device_error_in_a_migration_loses_nothing(device, versions, step, new_limit):
     prepare_update(device, versions[0], new_limit)
     assert device.ask("fail_migration", *versions, step)[0] > 300
 
@@ -101,14 +103,14 @@ def prepare_leaks(device, build):
 
 
 @pytest.mark.parametrize("fault", ["cut_collection", "fail_collection"])
-def test_fault_at_every_step_of_a_collection(device, versions, fault):
+def test_a_fault_at_any_step_of_a_collection_loses_nothing(device, versions, fault):
     prepare_leaks(device, versions[0])
     (faults,) = device.ask(fault, versions[0])
     print(f"{faults} faults")
     assert faults > 500
 
 
-def test_persist_at_every_transfer_of_a_collection(device, versions):
+def test_a_persist_at_any_transfer_of_a_collection_is_served_in_time(device, versions):
     prepare_leaks(device, versions[0])
     interrupts, longest_wait = device.ask("interrupt_collection", versions[0])
     print(f"{interrupts} interrupts; at most {longest_wait} device bytes to the checkpoint's end")
@@ -118,7 +120,7 @@ def test_persist_at_every_transfer_of_a_collection(device, versions):
 
 @pytest.mark.long
 @pytest.mark.parametrize("seed", range(3))
-def test_random_schemas_under_cuts_and_forgery(device, firmware, seed):
+def test_migrations_of_random_schemas_survive_cuts_and_forgery(device, firmware, seed):
     evolution = Evolution(Random(seed), risk=0.05)
     first = evolution.first()
     versions = firmware(first), firmware(evolution.next(first))

@@ -60,12 +60,12 @@ def try_seeds(name, seeds, write, generate):
 
 
 @pytest.mark.parametrize("name", ["kinds.h", "kinds.yaml"])
-def test_a_few(name, write, generate):
+def test_a_damaged_schema_is_refused_or_compiles(name, write, generate):
     try_seeds(name, range(40), write, generate)
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("name", ["kinds.h", "kinds.yaml"])
 @pytest.mark.parametrize("first", range(100, 1100, 100))
-def test_many(name, first, write, generate):
+def test_a_thousand_more_damaged_schemas_are_refused_or_compile(name, first, write, generate):
     try_seeds(name, range(first, first + 100), write, generate)

@@ -9,7 +9,8 @@ from vnvgen.image.store import Store
 
 INTENT = b"\xf3format\x8c"
 
-# Exits with what opening the image gives. Its schema is not the image's, so a heap is refused last.
+# Exits with the status of opening the image. Its schema is not the image's, so a sound heap passes
+# every other check and then gives VNV_ERR_SCHEMA.
 OPENER = """
 #include <stdio.h>
 #include <vnv/ram.h>
@@ -57,7 +58,7 @@ def with_damaged_label(image, rng):
     return bytes(device)
 
 
-def test_both_classify_alike(zoo_image, tmp_path):
+def test_inspect_and_the_runtime_classify_storage_alike(zoo_image, tmp_path):
     (tmp_path / "opener.c").write_text(OPENER)
     sources = (tmp_path / "opener.c", RUNTIME / "drivers/ram.c")
     opener = build(tmp_path / "opener", *sources, *WARNINGS, flags=UBSAN)

@@ -47,7 +47,9 @@ def first_fault(path):
 @pytest.mark.parametrize(
     ("before", "members", "message", "ending"), REFUSALS, ids=range(len(REFUSALS))
 )
-def test_every_refusal_from_every_holder(write, before, members, message, ending):
+def test_every_refusal_names_the_route_from_its_object_array_or_queue(
+    write, before, members, message, ending
+):
     vendor = f"#include <vnv/annotate.h>\n{before}\nstruct keys {{ {members} }};\n"
     write("vendor.h", vendor + "struct context { int id; struct keys groups[4]; };\n")
     for name, text, start in SCHEMAS:

@@ -9,7 +9,7 @@ from support import RUNTIME, VNVGEN, call, run
 SCHEMA = '#include <vnv/annotate.h>\n#include "size.h"\nVNV_ARRAY(int, table, SIZE);\n'
 
 
-def test_it_needs_no_compiler_and_gives_the_same_bytes_each_time(write):
+def test_generate_needs_no_compiler_and_gives_the_same_bytes_each_time(write):
     outputs = []
     for seed in ("1", "2"):
         schema = Path(__file__).with_name("kinds.h")
@@ -79,7 +79,7 @@ def test_no_file_is_replaced_unless_all_can_be_written(write):
         ("1app.yaml", "cannot start with a digit"),
     ],
 )
-def test_bad_arguments(write, arguments, complaint):
+def test_a_bad_argument_is_explained(write, arguments, complaint):
     write("app.h", SCHEMA)
     write("app.txt", "")
     write("app.yaml", "queues: {q: int}")

@@ -53,7 +53,7 @@ def test_a_file_is_read_once_until_it_changes_and_only_for_a_line(write, monkeyp
 
 
 @pytest.mark.parametrize("expansion", ["LIMIT", "((void *)0)", "f(a, 1)", ""])
-def test_columns_on_a_very_long_line(expansion):
+def test_columns_on_a_very_long_line_are_found_quickly(expansion):
     written, expanded = "f(a,  LIMIT);   p->x = 1; ", f"f(a, {expansion}); p->x = 1; "
     start = time.process_time()
     for number in range(0, 5000, 50):

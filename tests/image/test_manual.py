@@ -1,3 +1,5 @@
+"""The manual's page on images does what it shows."""
+
 from pages import play
 from support import ROOT
 

@@ -1,4 +1,4 @@
-"""Migration at the edges: of the device, of the cache, and of what an image may hold."""
+"""Migration with little room on the device or in the cache, and the images that it refuses."""
 
 import pytest
 from migration.device import Status
