@@ -74,9 +74,9 @@ class FlagFinder:
     def _nearest(self, source: Path, *names: str) -> Path | None:
         """The file of one of these names that shares the most folders with `source`."""
 
-        def distance(path: Path) -> tuple[int, bool, int]:
+        def distance(path: Path) -> tuple[int, int]:
             shared = len(Path(os.path.commonpath([source, path])).parts)
-            return -shared, path.parent != ROOT / "schemas", len(path.parts)
+            return -shared, len(path.parts)
 
         endings = tuple(f"/{name}" for name in names)
         matches = [path for path in self._files if path.as_posix().endswith(endings)]

@@ -24,7 +24,8 @@ def project_files() -> list[Path]:
             children.clear()
             continue
         children[:] = [child for child in children if not child.startswith(".")]
-        found += [Path(folder, name) for name in names]
+        # A link leads to a file that is listed anyway.
+        found += [Path(folder, name) for name in names if not Path(folder, name).is_symlink()]
     return sorted(found)
 
 

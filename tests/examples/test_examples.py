@@ -19,9 +19,9 @@ def built(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["packet.h", "sensors.yaml", "kv.h", "settings.h"])
-def test_the_example_has_a_true_copy_of_the_ready_made_schema(name):
+def test_a_ready_made_schema_is_a_link_to_the_examples_own_file(name):
     schema = ROOT / "schemas" / name
-    assert (EXAMPLES / schema.stem / name).read_text() == schema.read_text()
+    assert schema.resolve(strict=True) == EXAMPLES.resolve() / schema.stem / name
 
 
 def test_packet_is_redirected_through_its_guards(tmp_path):
