@@ -1,6 +1,6 @@
 """Reading, building and comparing images. The reader follows docs/format.md.
 
-Each module calls only those below it.
+Each module calls only those after it.
 
 For building (`vnvgen image`):
 writer                  has the real runtime write the image

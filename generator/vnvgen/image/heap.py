@@ -151,10 +151,8 @@ class Heap:
         entry = self.store.entry_address(number)
         index, is_root = info & INFO_TYPE_MASK, bool(info & INFO_IS_ROOT)
         if index >= len(self.catalogue.types):
-            self._damage(
-                f"object {number} has type {index}, which the schema lacks",
-                entry + TABLE_ENTRY_INFO_AT,
-            )
+            message = f"object {number} has type {index}, which the schema lacks"
+            self._damage(message, entry + TABLE_ENTRY_INFO_AT)
             return
         type_ = self.catalogue.types[index]
         name = f"{type_.name}#{number}"
@@ -164,9 +162,8 @@ class Heap:
         if _can_have_size(type_, size, is_root):
             self.objects[handle] = Object(name, number, handle, type_, block, size, is_root)
         else:
-            self._damage(
-                f"{name} has {size} bytes, which its type does not allow", block - BLOCK_HEADER_SIZE
-            )
+            message = f"{name} has {size} bytes, which its type does not allow"
+            self._damage(message, block - BLOCK_HEADER_SIZE)
 
     def _read_roots(self, addresses: list[int]) -> None:
         unnamed = {object_ for object_ in self.objects.values() if object_.is_root}
@@ -182,25 +179,19 @@ class Heap:
                 self.queues[found] = self._read_queue(found)
         for stray in sorted(unnamed, key=lambda object_: object_.number):
             address = self.store.entry_address(stray.number)
-            self._damage(
-                f"{stray.name} is marked as a root that the schema lacks",
-                address + TABLE_ENTRY_INFO_AT,
-            )
+            message = f"{stray.name} is marked as a root that the schema lacks"
+            self._damage(message, address + TABLE_ENTRY_INFO_AT)
 
     def _read_queue(self, header: Object) -> Queue:
         fields = QUEUE_HEADER.unpack(self.store.read(header.block, QUEUE_HEADER.size))
         front, back, length, count, first_slot, slots, _ = fields
         element_size = header.type.element_size
-        segments = self._read_segments(
-            header, front, count, SEGMENT_SLOTS_AT + slots * element_size
-        )
-        places = range(
-            first_slot, min(first_slot + length, len(segments) * slots) if segments else 0
-        )
-        what = f"the queue {header.name} holds"
-        self.store.check_decodable(
-            what, len(places) * element_size, self.store.offset(header.block)
-        )
+        segment_size = SEGMENT_SLOTS_AT + slots * element_size
+        segments = self._read_segments(header, front, count, segment_size)
+        # The slots that hold elements, counted through all segments from the front one.
+        places = range(first_slot, min(first_slot + length, len(segments) * slots))
+        what, offset = f"the queue {header.name} holds", self.store.offset(header.block)
+        self.store.check_decodable(what, len(places) * element_size, offset)
         elements = [
             segments[i // slots].block + SEGMENT_SLOTS_AT + i % slots * element_size for i in places
         ]
@@ -209,10 +200,8 @@ class Heap:
                 message = f"the segments of {header.name} cannot hold its {length} elements"
                 self._damage(message, header.block + QUEUE_LENGTH_AT)
             elif count and back != segments[places[-1] // slots if length else 0].handle:
-                self._damage(
-                    f"{header.name} names the wrong segment as its back",
-                    header.block + QUEUE_BACK_AT,
-                )
+                message = f"{header.name} names the wrong segment as its back"
+                self._damage(message, header.block + QUEUE_BACK_AT)
         return Queue(segments, elements)
 
     def _read_segments(self, header: Object, front: int, count: int, size: int) -> list[Object]:

@@ -167,9 +167,7 @@ class Store:
         return newer if (newer[1].sequence - older[1].sequence) % SEQUENCE_MODULUS == 1 else older
 
     def _read_map(self) -> bytes:
-        """Level 0 of the map. Each level, from the root down, gives the sides of the next one's
-        nodes.
-        """
+        """Level 0 of the map. From the root down, each level gives the sides of the next."""
         above, address = self.record.map_root, MAP_AT
         for size in reversed(map_level_sizes(self.half_size)):
             homes = [self._dump.read(side * self.half_size + address, size) for side in (0, 1)]
@@ -184,9 +182,8 @@ class Store:
         if number not in self._pages:
             page = self._pages[number] = bytearray(self._dump.read(number * PAGE_SIZE, PAGE_SIZE))
             if sides := self._sides[number]:
-                other = self._dump.read(self.half_size + number * PAGE_SIZE, PAGE_SIZE).ljust(
-                    PAGE_SIZE
-                )
+                on_side_1 = self.half_size + number * PAGE_SIZE
+                other = self._dump.read(on_side_1, PAGE_SIZE).ljust(PAGE_SIZE)
                 for at in range(0, PAGE_SIZE, CELL_SIZE):
                     if sides >> (at // CELL_SIZE) & 1:
                         page[at : at + CELL_SIZE] = other[at : at + CELL_SIZE]

@@ -1,4 +1,4 @@
-"""From a header or a YAML file to one checked model. Each module calls only those below it.
+"""From a header or a YAML file to one checked model. Each module calls only those after it.
 
 load                            the way in: chooses a front end, and checks its result
 rules, unions                   what must hold of every schema
