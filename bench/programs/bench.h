@@ -1,4 +1,4 @@
-/* The schema of every experiment. */
+/* The schema that the experiments share. */
 #ifndef BENCH_H
 #define BENCH_H
 
@@ -30,12 +30,12 @@ typedef struct VNV_OBJECT value1024 {
     uint8_t rest[1020];
 } value1024;
 
-/* The smallest line, so that a cache holds the most dirty ranges. */
+/* Takes the smallest cache line, so that a cache holds as many dirty ranges as it can. */
 typedef struct VNV_OBJECT tiny {
     uint8_t bytes[8];
 } tiny;
 
-/* Just over a power of two. */
+/* Just over a power of two: the worst size for an allocator that rounds up to one. */
 typedef struct VNV_OBJECT awkward {
     uint8_t bytes[130];
 } awkward;

@@ -1,13 +1,14 @@
+/* Our own version of ManagedState, the baseline that managed_state.h describes. */
 #include "managed_state.h"
 #include "rig.h"
 
 #define MOST_PAGES (MANAGED_LARGEST_SIZE / MANAGED_SMALLEST_PAGE)
-#define LIST MOST_PAGES /* the node that closes the ring of dirty pages */
+#define LIST MOST_PAGES /* the head of the circular list of dirty pages */
 
 static uint8_t ram[MANAGED_LARGEST_SIZE];
 static uint32_t bytes_in_page, most_dirty, dirty;
 
-/* The order of use is not charged as metadata, which favours the baseline. */
+/* These links are not counted as metadata, which favours the baseline. */
 static struct {
     uint32_t older, newer;
     bool is_dirty;
@@ -56,7 +57,7 @@ uint8_t *managed_acquire_write(uint32_t offset, uint32_t size)
     const uint32_t first = offset / bytes_in_page;
     const uint32_t count = ((offset + size - 1) / bytes_in_page) - first + 1;
     CHECK(count <= most_dirty);
-    /* The range's own pages stand aside, so that none of them is written back for another. */
+    /* Take the range's pages off the list first, so that none is written back to make room. */
     for (uint32_t page = first; page < first + count; page++)
         if (pages[page].is_dirty)
             unlink_page(page);

@@ -1,3 +1,5 @@
+/* Counts device traffic and instructions, and prints the counts for vnvbench/counts.py.
+ * Instructions come from the minstret register on RV32, and from callgrind on the host. */
 #include "meter.h"
 
 #include <inttypes.h>
@@ -26,7 +28,7 @@ static struct {
     uint32_t most[COUNTERS];
     uint32_t count;
     uint32_t instructions;
-} spans;
+} intervals;
 
 int device_read(void *ctx, uint32_t addr, void *dst, size_t n)
 {
@@ -56,9 +58,9 @@ static uint32_t retired_instructions(void)
     __asm__ volatile(".insn i 0x73, 2, %0, x0, 0xB02 - 0x1000" : "=r"(count) : : "memory");
     return count;
 }
-#define START_COUNTING() (spans.instructions -= retired_instructions())
-#define STOP_COUNTING() (spans.instructions += retired_instructions())
-#define DUMP_COUNT(name) printf(" instructions=%" PRIu32, spans.instructions)
+#define START_COUNTING() (intervals.instructions -= retired_instructions())
+#define STOP_COUNTING() (intervals.instructions += retired_instructions())
+#define DUMP_COUNT(name) printf(" instructions=%" PRIu32, intervals.instructions)
 #else
 #define START_COUNTING() CALLGRIND_TOGGLE_COLLECT
 #define STOP_COUNTING() CALLGRIND_TOGGLE_COLLECT
@@ -75,11 +77,11 @@ uint32_t meter_stop(void)
 {
     STOP_COUNTING();
     for (unsigned counter = 0; counter < COUNTERS; counter++) {
-        spans.sum[counter] += now[counter];
-        if (now[counter] > spans.most[counter])
-            spans.most[counter] = now[counter];
+        intervals.sum[counter] += now[counter];
+        if (now[counter] > intervals.most[counter])
+            intervals.most[counter] = now[counter];
     }
-    spans.count++;
+    intervals.count++;
     return now[WRITE_BYTES];
 }
 
@@ -91,13 +93,13 @@ void meter_report(uint32_t operations, const char *name, ...)
     vsnprintf(text, sizeof text, name, arguments);
     va_end(arguments);
 
-    printf("%s operations=%" PRIu32 " spans=%" PRIu32, text, operations, spans.count);
+    printf("%s operations=%" PRIu32 " intervals=%" PRIu32, text, operations, intervals.count);
     for (unsigned counter = 0; counter < COUNTERS; counter++)
-        printf(" %s=%" PRIu32 " most_%s=%" PRIu32, counter_names[counter], spans.sum[counter],
-               counter_names[counter], spans.most[counter]);
+        printf(" %s=%" PRIu32 " most_%s=%" PRIu32, counter_names[counter], intervals.sum[counter],
+               counter_names[counter], intervals.most[counter]);
     DUMP_COUNT(text);
     printf("\n");
-    memset(&spans, 0, sizeof spans);
+    memset(&intervals, 0, sizeof intervals);
 }
 
 void meter_note(double value, const char *name, ...)

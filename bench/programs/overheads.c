@@ -16,7 +16,7 @@ static void note_usable_share(uint32_t size)
     meter_note(100.0 * count * size / DEVICE_SIZE, "overheads/usable/%u", (unsigned)size);
 }
 
-/* They end up swapped out. */
+/* Reopens the heap afterwards, so that all of the objects are swapped out. */
 static void make_objects(uint32_t dirty_limit)
 {
     rig_format((vnv_config){.cache_size = CACHE_SIZE, .dirty_limit = dirty_limit});
@@ -65,7 +65,7 @@ static void note_cost_of_residence(void)
     meter_note(((double)CACHE_SIZE / resident) - sizeof(value32), "overheads/cache_per_object");
 }
 
-/* No public call tells these two. */
+/* Reads internals, since no public call gives the size of the index or of a line's header. */
 static void note_cache_layout(uint32_t cache_size)
 {
     rig_format((vnv_config){.cache_size = cache_size});

@@ -1,5 +1,6 @@
-/* The paper's third experiment: the dearest persist that can be provoked, against saving all RAM.
- * A span runs from the power-fail interrupt to the finished checkpoint, so it includes the wait. */
+/* The paper's third experiment: the most expensive persist that we can provoke, against saving all
+ * RAM. It is measured from the power-fail interrupt to the finished checkpoint, so it includes the
+ * wait for a safe point. */
 #include "rig.h"
 
 #define LARGEST_RAM_SIZE 16384U
@@ -70,7 +71,8 @@ static void make_objects(uint32_t ram_size)
     }
 }
 
-/* Two lone bytes of a tiny object give the most transfers for the bytes that they take. */
+/* Changing only the first and last byte of a tiny object makes two dirty ranges of one byte. That
+ * gives the most transfers for a given dirty limit. */
 static void change_one(void)
 {
     const uint32_t i = rig_random(object_count);

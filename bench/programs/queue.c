@@ -1,10 +1,10 @@
 /* The paper's second experiment: a queue of 256-byte elements, against RAM only and NVM only. */
 #include "rig.h"
 
-/* The paper's 4 KiB, as the Rust vNV-Heap was measured with. */
+/* About the paper's 4 KiB: the exact size with which the Rust vNV-Heap was measured. */
 #define RAM_SIZE 4120U
-#define RAM_SLOTS (RAM_SIZE / sizeof(job))
-#define NVM_SLOTS 64U
+#define RAM_CAPACITY (RAM_SIZE / sizeof(job))
+#define NVM_CAPACITY 64U
 #define WARM_UP 200U
 #define ROUNDS 600U
 
@@ -18,33 +18,33 @@ typedef struct queue {
     void (*pop)(job *out);
 } queue;
 
-/* Both baselines are rings that keep their two ends in RAM. */
+/* Both baselines are circular buffers that keep their two ends in RAM. */
 static uint32_t pushed, popped;
-static job ram[RAM_SLOTS];
+static job ram[RAM_CAPACITY];
 
-static void make_ring(void)
+static void make_buffer(void)
 {
     pushed = popped = 0;
 }
 
 static void push_to_ram(const job *in)
 {
-    memcpy(&ram[pushed++ % RAM_SLOTS], in, sizeof *in);
+    memcpy(&ram[pushed++ % RAM_CAPACITY], in, sizeof *in);
 }
 
 static void pop_from_ram(job *out)
 {
-    *out = ram[popped++ % RAM_SLOTS];
+    *out = ram[popped++ % RAM_CAPACITY];
 }
 
 static void push_to_nvm(const job *in)
 {
-    device_write(NULL, pushed++ % NVM_SLOTS * (uint32_t)sizeof *in, in, sizeof *in);
+    device_write(NULL, pushed++ % NVM_CAPACITY * (uint32_t)sizeof *in, in, sizeof *in);
 }
 
 static void pop_from_nvm(job *out)
 {
-    device_read(NULL, popped++ % NVM_SLOTS * (uint32_t)sizeof *out, out, sizeof *out);
+    device_read(NULL, popped++ % NVM_CAPACITY * (uint32_t)sizeof *out, out, sizeof *out);
 }
 
 static void make_heap(void)
@@ -64,8 +64,8 @@ static void pop_from_heap(job *out)
 
 static const queue queues[] = {
     {"vnv", UINT32_MAX, make_heap, push_to_heap, pop_from_heap},
-    {"ram", RAM_SLOTS, make_ring, push_to_ram, pop_from_ram},
-    {"nvm", NVM_SLOTS, make_ring, push_to_nvm, pop_from_nvm},
+    {"ram", RAM_CAPACITY, make_buffer, push_to_ram, pop_from_ram},
+    {"nvm", NVM_CAPACITY, make_buffer, push_to_nvm, pop_from_nvm},
 };
 
 static void measure(const queue *subject, uint32_t length)

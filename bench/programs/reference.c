@@ -4,7 +4,7 @@
 #define MODULE_SIZE 1024U
 /* Room for one object of that size and no other. */
 #define CACHE_SIZE (MODULE_SIZE + 64)
-/* An object's cost depends on where it lies, so each case is run on this many. */
+/* An object's cost depends on its address, so each case is run on this many objects. */
 #define PLACES 16U
 
 static const uint32_t sizes[] = {32, 128, 512, 1024};
@@ -26,7 +26,7 @@ static void measure_vnv(uint32_t size, situation which)
 
     for (uint32_t i = 0; i < PLACES; i++) {
         const void *filling = rig_bytes(first + PLACES + i);
-        /* The first write after a checkpoint is the dearest. */
+        /* The first write after a checkpoint costs the most. */
         CHECK_OK(vnv_commit(&bench_heap));
         if (which == BEST)
             CHECK(value_equals(targets[i], rig_bytes(first + i)));
@@ -68,7 +68,7 @@ __attribute__((noinline)) static uint8_t *enter_module(uint32_t number)
     return resident.bytes;
 }
 
-/* The object's size plays no part. */
+/* A whole module is moved, so the object's size makes no difference. */
 static void measure_modules(situation which)
 {
     const void *contents = rig_bytes(rig_random(NOISE_STARTS));

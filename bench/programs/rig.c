@@ -1,3 +1,4 @@
+/* The helpers that rig.h declares, and the main() of every experiment. */
 #include "rig.h"
 
 #include <stdio.h>
@@ -130,7 +131,7 @@ int main(void)
     for (size_t i = 0; i < COUNT(rig_noise); i++)
         rig_noise[i] = xorshift();
 
-    /* What the meter itself adds to each span. */
+    /* What the meter itself adds to each interval. */
     meter_start();
     meter_stop();
     meter_report(1, "meter");

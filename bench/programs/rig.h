@@ -25,7 +25,8 @@ uint32_t rig_random(uint32_t below);
 #define NOISE_STARTS 16384U
 extern uint32_t rig_noise[NOISE_STARTS + (LARGEST_VALUE_SIZE / 4)];
 
-/* Random bytes, enough for any value, that cost nothing to make and can be found again. */
+/* Random bytes, enough for any value. They are made in advance, so using them adds next to nothing
+ * to a count, and the same number always gives the same bytes. */
 static inline const void *rig_bytes(uint32_t number)
 {
     return &rig_noise[number % NOISE_STARTS];
@@ -51,7 +52,7 @@ void value_unload(value object);
 bool value_is_dirty(value object);
 bool value_equals(value object, const void *bytes);
 
-/* Ends with vnv_release(guard). */
+/* Takes a read guard, which the caller ends with vnv_release(). */
 const void *value_acquire(value object, vnv_guard *guard);
 
 #endif

@@ -1,4 +1,4 @@
-/* Each operation at ten times the objects, and on ten times the device. */
+/* What each operation costs with ten times as many objects, and on a device ten times as large. */
 #include "rig.h"
 
 #define OBJECTS 256U
@@ -45,7 +45,7 @@ static void update(void)
     meter_stop();
 }
 
-/* The commit is included, since both leave work for the next call. */
+/* The commit is included, since delete and new leave some of their writes to the next call. */
 static void replace(void)
 {
     const uint32_t i = rig_random(object_count);

@@ -23,7 +23,7 @@ static inline uint32_t no_result(void)
     return anything;
 }
 
-/* Stands for work under a guard. Without it the compiler cancels acquire against release. */
+/* Stands for work under a guard. Without it the compiler optimises acquire and release away. */
 #define OPAQUE_WORK() __asm__ volatile("" : : : "memory")
 
 ACCESS(nothing)

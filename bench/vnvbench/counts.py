@@ -57,13 +57,13 @@ class Machine:
     def _figures(self, counts: Counts) -> Figures:
         meter = counts.pop("meter")["instructions"]
         costs = {
-            name: (count["instructions"] - meter * count["spans"]) / count["operations"]
+            name: (count["instructions"] - meter * count["intervals"]) / count["operations"]
             for name, count in counts.items()
             if "value" not in count
         }
         figures = {}
         for name, cost in costs.items():
-            # Each access is stated over an empty call in the same loop.
+            # Where an experiment measured an empty call in the same loop, that is taken off.
             empty = "/".join([*name.split("/")[:2], "empty"])
             if name != empty:
                 figures[name] = {self.metric: round(cost - costs.get(empty, 0), 1)}
@@ -73,7 +73,7 @@ class Machine:
 class Host(Machine):
     metric = "instructions"
     compiler = ("gcc",)
-    # Otherwise the first call of memcpy would pay for finding it.
+    # Bind symbols at start-up, or the first call of memcpy would count the dynamic linker too.
     link_flags = ("-Wl,-z,now",)
 
     def _count(self, program: str) -> Counts:
@@ -87,7 +87,8 @@ class Host(Machine):
         for number, name in enumerate(reports, 1):
             profile = self._folder / f"{name.replace('/', '-')}.callgrind"
             text = (self._folder / f"dump.{number}").replace(profile).read_text()
-            # callgrind_annotate takes a call that began before the span for the caller's own cost.
+            # A call that began before the interval has calls=0, and callgrind_annotate would
+            # charge its cost to the caller.
             profile.write_text(text.replace("\ncalls=0 ", "\ncalls=1 "))
             if f"Client Request: {name}\n" not in text:
                 raise BenchError(f"{profile} is not the profile of {name}")
@@ -145,7 +146,7 @@ def _microseconds(device: Device, count: dict[str, float]) -> float:
 
 
 def _traffic(count: dict[str, float]) -> dict[str, float]:
-    """For one operation: the mean and, where each had a span of its own, the most."""
+    """The mean traffic of an operation, and the largest if each was metered separately."""
 
     def metrics(prefix: str, divisor: float) -> dict[str, float]:
         own = {key.removeprefix(prefix): n for key, n in count.items() if key.startswith(prefix)}
@@ -159,4 +160,4 @@ def _traffic(count: dict[str, float]) -> dict[str, float]:
         return {prefix + key: round(total / divisor, 2) for key, total in totals.items()}
 
     mean = metrics("", count["operations"])
-    return mean | metrics("most_", 1) if count["spans"] == count["operations"] else mean
+    return mean | metrics("most_", 1) if count["intervals"] == count["operations"] else mean

@@ -12,13 +12,13 @@ def number(value: float | None) -> str:
 
 
 def table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """The first column is set left and the others right."""
+    """The first column is aligned left, and the others right."""
     lines = [titles, *rows]
     widths = [max(3, *map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])])
 
-    def join(cells: Sequence[str]) -> str:
-        rest = (cell.rjust(width) for cell, width in zip(cells[1:], widths[1:], strict=True))
-        return f"| {' | '.join([cells[0].ljust(widths[0]), *rest])} |\n"
+    def join(row: Sequence[str]) -> str:
+        rest = (text.rjust(width) for text, width in zip(row[1:], widths[1:], strict=True))
+        return f"| {' | '.join([row[0].ljust(widths[0]), *rest])} |\n"
 
     return "".join(map(join, lines))

@@ -28,7 +28,7 @@ def _panels(figure: Figure, count: int) -> list[Axes]:
 
 def _reference(figure: Figure, figures: Figures) -> None:
     views = {
-        "best": ("rv32_instructions", 1, "RV32 instructions"),
+        "best": ("rv32_instructions", 1, "RV32 instructions, emulated"),
         "bad": ("board_us", 1000, "ms on the board, modelled"),
         "worst": ("board_us", 1000, "ms on the board, modelled"),
     }
@@ -45,12 +45,12 @@ def _reference(figure: Figure, figures: Figures) -> None:
 def _queue(figure: Figure, figures: Figures) -> None:
     series = {"vnv": ("vnv", _OWN), "nvm": ("NVM only", _BASELINE), "ram": ("RAM only", _OTHER)}
     for panel, (model, title) in zip(_panels(figure, 2), _MODELS.items(), strict=True):
-        for who, (label, colour) in series.items():
+        for who, (caption, colour) in series.items():
             names = [n for n in figures if n.startswith("queue/") and n.endswith(f"/{who}")]
             lengths = [int(name.split("/")[1]) for name in names]
             times = [figures[name][f"{model}_us"] for name in names]
             style = "--" if who == "ram" else "-"
-            panel.plot(lengths, times, style, color=colour, linewidth=2, label=label)
+            panel.plot(lengths, times, style, color=colour, linewidth=2, label=caption)
         panel.set(title=f"On {title}", xlabel="length", ylabel="µs a push and pop, modelled")
 
 
@@ -61,10 +61,10 @@ def _persist(figure: Figure, figures: Figures) -> None:
     )
     series = {"vnv": ("vnv", _OWN), "all": ("saving all RAM", _BASELINE)}
     for panel, (title, varied, setups, axis) in zip(_panels(figure, 2), views, strict=True):
-        for who, (label, colour) in series.items():
+        for who, (caption, colour) in series.items():
             times = (figures[f"persist/{r}/{limit}/{who}"]["most_board_us"] for r, limit in setups)
             sizes = [setup[axis] / 1024 for setup in setups]
-            panel.plot(sizes, list(map(millijoules, times)), "o-", color=colour, label=label)
+            panel.plot(sizes, list(map(millijoules, times)), "o-", color=colour, label=caption)
         panel.set(title=title, xlabel=f"{varied}, KiB", ylabel="mJ on the board, modelled")
         panel.set_ylim(bottom=0)
 
@@ -101,8 +101,8 @@ def draw_plots(figures: Figures, folder: Path) -> None:
     for name, draw in _PLOTS.items():
         figure = Figure(figsize=(9.5, 3), dpi=90, layout="constrained")
         draw(figure, figures)
-        lines, labels = figure.axes[0].get_legend_handles_labels()
-        figure.legend(lines, labels, loc="outside lower center", ncols=3, frameon=False)
+        lines, captions = figure.axes[0].get_legend_handles_labels()
+        figure.legend(lines, captions, loc="outside lower center", ncols=3, frameon=False)
         pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
         image = Image.frombytes("RGBA", size, pixels).convert("RGB")
         # A palette makes the file a third of the size.

@@ -1,4 +1,4 @@
-"""The setups of the programs that tables and plots ask for by name."""
+"""The sizes and limits that the experiments in programs/ use, for the tables and plots."""
 
 from vnvgen.budget.device import BUILT_IN
 

@@ -1,4 +1,4 @@
-"""Where things are, and running the tools."""
+"""The paths that the benchmarks need, and running compilers and other programs."""
 
 from __future__ import annotations
 

@@ -19,7 +19,8 @@ _PARTITION_KEYS = 16
 _PARTITION_UPDATES = 100
 
 _SIZES_WITH_A_TYPE = (32, 128, 256, 512, 1024)
-# A fifth must hold the largest value in the largest pages, and the whole must be resident.
+# The dirty limit is a fifth of the total, and must hold the largest value in ManagedState's largest
+# pages. All values together must fit in the cache.
 _LEAST_TOTAL, _MOST_TOTAL = 10_000, 100_000
 
 
