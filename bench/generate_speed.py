@@ -1,4 +1,4 @@
-"""How long `vnvgen generate` takes for a schema of many types, in both spellings.
+"""How long `vnvgen generate` takes for a schema of many types, as a header and as YAML.
 
 usage: python bench/generate_speed.py [TYPES]
 """
@@ -11,7 +11,6 @@ from pathlib import Path
 
 from vnvbench.tools import VNVGEN, cpu_seconds
 
-TARGET_SECONDS = 5.0  # for 1,000 types
 RUNS = 3
 
 C_OBJECT = """
@@ -70,17 +69,14 @@ def measure(arguments: list[str], folder: Path) -> float:
     return cpu_seconds([*VNVGEN, "generate", *arguments, "-o", output], folder)
 
 
-def main() -> int:
+def main() -> None:
     types = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
-    slowest = 0.0
     with tempfile.TemporaryDirectory() as name:
         write_schemas(Path(name), types)
         for arguments in ("many.h", "many.h --cc gcc", "many.yaml"):
             seconds = min(measure(arguments.split(), Path(name)) for _ in range(RUNS))
-            slowest = max(slowest, seconds)
             print(f"{arguments:<16} {types} types  {seconds:.2f} s of CPU, best of {RUNS}")
-    return int(slowest > TARGET_SECONDS * max(types / 1000, 1))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

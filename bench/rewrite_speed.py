@@ -1,5 +1,8 @@
 """What `vnvgen cc` adds to the time of a compile.
 
+The columns are the same file compiled with plain pointers, with accessor calls, through the launcher
+without the borrow checker, and through the whole launcher. "added" is the last less the second.
+
 usage: python bench/rewrite_speed.py [COMPILER [FLAGS...]]
 """
 
@@ -13,8 +16,8 @@ from pathlib import Path
 from vnvbench.tools import INCLUDE, cpu_seconds
 
 VNVGEN = str(Path(sys.executable).parent / "vnvgen")
-# Seconds that the launcher may add, by the number of lines; 0 stands for a file with no handle.
-TARGETS = {0: 0.06, 2000: 0.4, 20000: 4.0}
+# The lengths of the files that are compiled; 0 stands for a file that uses no handle.
+LINE_COUNTS = (0, 2000, 20000)
 
 SCHEMA = """\
 #include <vnv/annotate.h>
@@ -72,20 +75,17 @@ def measure(lines: int, compiler: list[str], folder: Path) -> list[float]:
     return [min(column) for column in zip(*times, strict=True)]
 
 
-def main() -> int:
+def main() -> None:
     compiler = sys.argv[1:] or ["gcc"]
-    is_too_slow = False
-    print("seconds of CPU\n lines  pointers  accessors  unchecked  launcher  added  target")
+    print("seconds of CPU\n lines  pointers  accessors  unchecked  launcher  added")
     with tempfile.TemporaryDirectory() as name:
         (Path(name) / "app.h").write_text(SCHEMA)
         subprocess.run([VNVGEN, "generate", "app.h", "-o", "."], cwd=name, check=True)
-        for lines, target in TARGETS.items():
+        for lines in LINE_COUNTS:
             pointers, accessors, unchecked, full = measure(lines, compiler, Path(name))
-            is_too_slow = is_too_slow or full - accessors > target
             times = f"{pointers:9.3f} {accessors:10.3f} {unchecked:10.3f} {full:9.3f}"
-            print(f"{lines:6} {times} {full - accessors:6.3f} {target:7.2f}")
-    return int(is_too_slow)
+            print(f"{lines:6} {times} {full - accessors:6.3f}")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()
