@@ -1,7 +1,8 @@
 """What `vnvgen cc` adds to the time of a compile.
 
-The columns are the same file compiled with plain pointers, with accessor calls, through the launcher
-without the borrow checker, and through the whole launcher. "added" is the last less the second.
+The columns are the same file compiled with plain pointers, with accessor calls, through the
+launcher without the borrow checker, and through the whole launcher. "added" is the last of these
+less the second.
 
 usage: python bench/rewrite_speed.py [COMPILER [FLAGS...]]
 """

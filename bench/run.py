@@ -1,5 +1,5 @@
-"""Runs the benchmarks, and rewrites bench/figures.json and the tables and plots of
-docs/benchmarks.md. With --only, --check or --seed, or traces other than the peers', it only prints.
+"""Runs the benchmarks, and writes their figures into bench/figures.json, the README and
+docs/benchmarks.md. With --only, --check, --seed or --traces it only prints them.
 """
 
 from __future__ import annotations
@@ -9,21 +9,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from vnvbench import footprint, tables, traces
-from vnvbench.counts import EXPERIMENTS, Host, Machine, Rv32
-from vnvbench.figures import (
-    RECORDED,
-    TOLERANCE,
-    Results,
-    incomparable,
-    merge,
-    regressions,
-    still_current,
-)
+from vnvbench import footprint, peers, tables, traces
+from vnvbench.counts import HOST_EXPERIMENTS, RV32_EXPERIMENTS, Host, Machine, Rv32
+from vnvbench.figures import RECORDED, TOLERANCE, Results, incomparable, merge, regressions
 from vnvbench.markdown import number
-from vnvbench.page import PAGE, PLOT_FOLDER, filled_in
+from vnvbench.pages import PAGES, PLOT_FOLDER, filled_in
 from vnvbench.plots import draw_plots
-from vnvbench.targets import PEER_TRACES, targets_table
 from vnvbench.tools import BenchError, describe_compiler, show_progress
 
 PARTS = ("counts", "rv32", "footprint", "pmemobj")
@@ -33,9 +24,14 @@ RECORDED_SEED = 1
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     add = parser.add_argument
-    add("--only", nargs="+", choices=PARTS, help="counts are those of the device and the host")
+    add(
+        "--only",
+        nargs="+",
+        choices=PARTS,
+        help="run only these parts; counts is device traffic and the host's instructions",
+    )
     add("--check", action="store_true", help="fail on figures that are worse than recorded")
-    add("--seed", type=int, default=RECORDED_SEED, help="of the key-value traces")
+    add("--seed", type=int, default=RECORDED_SEED, help="draw other key-value traces")
     add("--traces", type=Path, metavar="DIR", help="also run the key-value trace files in DIR")
     add("--json", type=Path, metavar="FILE", help="write the figures of this run to FILE")
     add("--keep", type=Path, metavar="DIR", help="build in DIR, and leave the profiles there")
@@ -50,17 +46,15 @@ class Run:
         self.results = Results()
         self._seeded = traces.from_seed(seed)
         self._files = traces.from_folder(trace_folder) if trace_folder else None
-        self.has_other_traces = self._files is not None and self._files.digest() != PEER_TRACES
 
     def measure(self, parts: list[str], folder: Path) -> None:
-        host_parts = {"counts": EXPERIMENTS, "pmemobj": ("pmemobj",)}
+        host_parts = {"counts": HOST_EXPERIMENTS, "pmemobj": ("pmemobj",)}
         if on_host := [name for part in parts for name in host_parts.get(part, ())]:
             self._count("host", Host(folder / "host"), on_host)
         if "rv32" in parts:
-            timed = [name for name in EXPERIMENTS if name not in ("overheads", "persist")]
-            self._count("rv32", Rv32(folder / "rv32"), timed)
+            self._count("rv32", Rv32(folder / "rv32"), list(RV32_EXPERIMENTS))
         if "footprint" in parts:
-            self._weigh(footprint.Firmware(folder / "cortex-m4"))
+            self._measure_footprint(footprint.Firmware(folder / "cortex-m4"))
 
     def _count(self, title: str, machine: Machine, experiments: list[str]) -> None:
         steps = len(experiments) + 1
@@ -74,7 +68,7 @@ class Run:
                 merge(self.results.from_files, machine.measure(name, self._files))
         show_progress(title, steps, steps, "done")
 
-    def _weigh(self, firmware: footprint.Firmware) -> None:
+    def _measure_footprint(self, firmware: footprint.Firmware) -> None:
         show_progress("cortex-m4", 0, 2, "building")
         self.results.compilers[footprint.METRIC] = describe_compiler(footprint.COMPILER)
         firmware.build()
@@ -93,10 +87,12 @@ class Run:
 
 
 def summary(results: Results) -> str:
-    text = targets_table(results.seeded, results.from_files, "Trace files")
+    parts = [peers.stores(results), peers.rust_heap(results)]
     if Rv32.metric in results.compilers:
-        text += "\n" + tables.rv32_summary(results.seeded)
-    return text
+        parts.append(tables.rv32_summary(results.seeded))
+    if results.from_files:
+        parts.append(tables.every_cost(results.from_files, results.host_cpu(), "Trace files"))
+    return "\n".join(part for part in parts if part)
 
 
 def check(measured: Results) -> int:
@@ -110,12 +106,11 @@ def check(measured: Results) -> int:
 
 
 def record(results: Results) -> None:
-    if not results.from_files and RECORDED.exists():
-        results.from_files = still_current(Results.load(RECORDED), results.seeded)
     results.save(RECORDED)
-    PAGE.write_text(filled_in(PAGE.read_text(encoding="utf-8"), results), encoding="utf-8")
+    for page in PAGES:
+        page.write_text(filled_in(page, results), encoding="utf-8")
     draw_plots(results.seeded, PLOT_FOLDER)
-    print("Rewrote bench/figures.json and docs/benchmarks.md with its plots.")
+    print("Rewrote bench/figures.json, docs/plots and the figures in README.md and benchmarks.md.")
 
 
 def main() -> int:
@@ -128,7 +123,7 @@ def main() -> int:
     print(summary(run.results))
     if args.check:
         return check(run.results)
-    if not args.only and args.seed == RECORDED_SEED and not run.has_other_traces:
+    if not args.only and args.seed == RECORDED_SEED and not args.traces:
         record(run.results)
     return 0
 

@@ -11,12 +11,15 @@ from .figures import Figures
 from .tools import BENCH, CORE, INCLUDE, VNVGEN, BenchError, run
 from .traces import Traces
 
-EXPERIMENTS = ("reference", "queue", "persist", "keyvalue", "tiers", "scale", "overheads")
+RV32_EXPERIMENTS = ("reference", "queue", "keyvalue", "tiers", "scale")
+# The others are about bytes, which the host counts as well as any CPU.
+HOST_EXPERIMENTS = (*RV32_EXPERIMENTS, "persist", "overheads", "capacity")
 
 _PROGRAMS = BENCH / "programs"
 _FLAGS = ("-std=gnu11", "-O2", "-g", f"-I{INCLUDE}", f"-I{_PROGRAMS}", "-I.")
 _WARNINGS = ("-Wall", "-Wextra", "-Wconversion", "-Wshadow")
 _SHARED = [_PROGRAMS / name for name in ("meter.c", "rig.c", "managed_state.c")]
+_EXTRA_INPUTS = {"pmemobj": ("-lpmemobj",), "capacity": ("small_vnv.c",)}
 
 Counts = dict[str, dict[str, float]]
 
@@ -34,7 +37,8 @@ class Machine:
 
     def build(self) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
-        run(*VNVGEN, "generate", _PROGRAMS / "bench.h", "-o", self._folder)
+        for schema in ("bench.h", "small.h"):
+            run(*VNVGEN, "generate", _PROGRAMS / schema, "-o", self._folder)
         sources = [*CORE, *_SHARED, self._folder / "bench_vnv.c"]
         run(*self.compiler, *_FLAGS, *_WARNINGS, "-c", *sources, cwd=self._folder)
         self._objects = [f"{source.stem}.o" for source in sources]
@@ -46,8 +50,7 @@ class Machine:
         launcher = (*VNVGEN, "cc") if experiment == "tiers" else ()
         compile_ = (*launcher, *self.compiler, *_FLAGS, *_WARNINGS)
         run(*compile_, "-c", source, "-o", f"{program}.o", cwd=self._folder)
-        libraries = ["-lpmemobj"] if experiment == "pmemobj" else []
-        inputs = (f"{program}.o", "traces.c", *self._objects, *libraries)
+        inputs = (f"{program}.o", "traces.c", *self._objects, *_EXTRA_INPUTS.get(experiment, ()))
         run(*self.compiler, *_FLAGS, *self.link_flags, *inputs, "-o", program, cwd=self._folder)
         return self._figures(self._count(program))
 

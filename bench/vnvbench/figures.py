@@ -15,7 +15,7 @@ TOLERANCE = 0.03
 # What was measured, such as keyvalue/random/vnv, and then a metric, such as bytes.
 Figures = dict[str, dict[str, float]]
 
-_HIGHER_IS_BETTER = ("overheads/usable/", "overheads/user_share/")
+_HIGHER_IS_BETTER = ("overheads/usable/", "overheads/user_share/", "capacity/")
 _ANOTHER_PROJECT = "/pmemobj"
 
 
@@ -23,20 +23,26 @@ _ANOTHER_PROJECT = "/pmemobj"
 class Results:
     # For each metric that depends on a compiler, the one that was used.
     compilers: dict[str, str] = field(default_factory=dict)
+    # Every experiment, with the key-value traces that are drawn from a seed.
     seeded: Figures = field(default_factory=dict)
-    # The key-value experiment again. Recorded only for the traces of the peers' figures.
+    # The key-value experiment again, with the files of --traces. Empty in bench/figures.json.
     from_files: Figures = field(default_factory=dict)
 
     @staticmethod
     def load(path: Path) -> Results:
         return Results(**json.loads(path.read_text(encoding="utf-8")))
 
+    def host_cpu(self) -> str:
+        """The CPU whose instructions callgrind counted, such as x86-64."""
+        triple = self.compilers.get("instructions", "host").split()[-1]
+        return triple.split("-")[0].replace("_", "-")
+
     def save(self, path: Path) -> None:
         """One line for each thing measured, so that a diff can be read."""
         sections = []
         for title, section in asdict(self).items():
-            lines = (f'    "{key}": {json.dumps(value)}' for key, value in section.items())
-            sections.append(f'  "{title}": {{\n' + ",\n".join(lines) + "\n  }")
+            lines = (f'\n    "{key}": {json.dumps(value)}' for key, value in section.items())
+            sections.append(f'  "{title}": {{' + ",".join(lines) + "\n  }")
         path.write_text("{\n" + ",\n".join(sections) + "\n}\n", encoding="utf-8")
 
 
@@ -45,22 +51,13 @@ def merge(figures: Figures, more: Figures) -> None:
         figures.setdefault(name, {}).update(metrics)
 
 
-def still_current(recorded: Results, seeded: Figures) -> Figures:
-    """The figures from trace files whose seeded counterparts have not moved since."""
-    current: Figures = {}
-    for name, metrics in recorded.from_files.items():
-        before, now = recorded.seeded[name], seeded.get(name, {})
-        current[name] = {m: value for m, value in metrics.items() if now.get(m) == before[m]}
-    return current
-
-
 def incomparable(recorded: Results, measured: Results) -> set[str]:
     """The metrics that were recorded with another compiler."""
     return {m for m, used in measured.compilers.items() if recorded.compilers.get(m) != used}
 
 
 def regressions(recorded: Results, measured: Results) -> Iterator[str]:
-    """Goes by what was measured, so that a run of some parts can be checked too."""
+    """A line for each figure that got worse. Figures that this run did not measure are skipped."""
     left_out = incomparable(recorded, measured)
     for name, metrics in measured.seeded.items():
         if name.endswith(_ANOTHER_PROJECT):

@@ -43,7 +43,7 @@ def _reference(figure: Figure, figures: Figures) -> None:
 
 
 def _queue(figure: Figure, figures: Figures) -> None:
-    series = {"vnv": ("vnv", _OWN), "nvm": ("NVM only", _BASELINE), "ram": ("RAM only", _OTHER)}
+    series = {"vnv": ("vnv", _OWN), "nvm": ("storage only", _BASELINE), "ram": ("RAM only", _OTHER)}
     for panel, (model, title) in zip(_panels(figure, 2), _MODELS.items(), strict=True):
         for who, (caption, colour) in series.items():
             names = [n for n in figures if n.startswith("queue/") and n.endswith(f"/{who}")]

@@ -1,14 +1,17 @@
-"""The tables of docs/benchmarks.md, but for that of the targets."""
+"""The tables of what the benchmarks measure. peers.py has those that compare other libraries."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from statistics import mean
 
 from .figures import Figures
 from .markdown import number, table
 from .setups import (
+    CAPACITY_BY_DEVICE,
+    CAPACITY_OBJECT_SIZES,
+    CAPACITY_SETUPS,
     CASES,
+    HEADLINE_OBJECT_SIZE,
     PAGE_SIZES,
     PERSIST_SETUPS,
     REFERENCE_SIZES,
@@ -17,16 +20,15 @@ from .setups import (
 )
 from .traces import PATTERNS
 
-_COST_TITLES = ("Bytes", "Transfers", "Board, µs", "SPI, µs", "Host instr.", "RV32 instr.")
 _COST_METRICS = ("bytes", "transfers", "board_us", "spi_us", "instructions", "rv32_instructions")
 
 
-def _costs(figures: Figures, title: str, rows: dict[str, str]) -> str:
+def _costs(figures: Figures, host: str, title: str, rows: dict[str, str]) -> str:
     return table(
-        [title, *_COST_TITLES],
+        [title, "Bytes", "Transfers", "Board, µs", "SPI, µs", f"{host} instr.", "RV32 instr."],
         (
-            [label, *(number(figures[name].get(metric)) for metric in _COST_METRICS)]
-            for label, name in rows.items()
+            [caption, *(number(figures[name].get(metric)) for metric in _COST_METRICS)]
+            for caption, name in rows.items()
         ),
     )
 
@@ -35,18 +37,18 @@ def _change(new: float, old: float) -> str:
     return f"{new / old - 1:+.0%}"
 
 
-def reference(figures: Figures) -> str:
+def reference(figures: Figures, host: str) -> str:
     rows: dict[str, str] = {}
     for case in CASES:
         rows |= {f"{case}, {n:,} B": f"reference/{case}/{n}/vnv" for n in REFERENCE_SIZES}
         rows[f"{case}, modules"] = f"reference/{case}/modules"
-    return _costs(figures, "Case", rows)
+    return _costs(figures, host, "Case", rows)
 
 
-def queue(figures: Figures) -> str:
+def queue(figures: Figures, host: str) -> str:
     rows = {f"vnv, length {n}": f"queue/{n}/vnv" for n in (13, 14, 20, 60)}
-    rows |= {"RAM only, up to length 15": "queue/13/ram", "NVM only": "queue/13/nvm"}
-    return _costs(figures, "Push and pop", rows)
+    rows |= {"RAM only, up to length 15": "queue/13/ram", "Storage only": "queue/13/nvm"}
+    return _costs(figures, host, "Push and pop", rows)
 
 
 def persist(figures: Figures) -> str:
@@ -55,29 +57,29 @@ def persist(figures: Figures) -> str:
         moved = (own["most_bytes"] - own["most_read_bytes"], own["most_transfers"])
         times = [who[f"most_{model}_us"] for model in ("board", "spi") for who in (own, whole)]
         energies = (f"{millijoules(time):.3f}" for time in times)
-        return [f"{ram:,}; {limit:,}", *map(number, moved), *energies]
+        return [f"{ram:,}", f"{limit:,}", *map(number, moved), *energies]
 
-    titles = ["RAM; dirty limit", "Written", "Transfers"]
+    titles = ["RAM", "Dirty limit", "Bytes written", "Transfers"]
     titles += [f"{model}, {who}, mJ" for model in ("Board", "SPI") for who in ("vnv", "all RAM")]
     return table(titles, (row(*setup) for setup in PERSIST_SETUPS))
 
 
-def keyvalue(figures: Figures) -> str:
+def keyvalue(figures: Figures, host: str) -> str:
     rows = {}
     for pattern in PATTERNS:
         pages = {size: f"keyvalue/{pattern}/pages/{size}" for size in PAGE_SIZES}
         _, best = min((figures[name]["bytes"], size) for size, name in pages.items())
         rows[f"{pattern}, vnv"] = f"keyvalue/{pattern}/vnv"
-        rows[f"{pattern}, best pages: {best} B"] = pages[best]
-    return _costs(figures, "Update", rows)
+        rows[f"{pattern}, ManagedState, {best} B pages"] = pages[best]
+    return _costs(figures, host, "Update", rows)
 
 
-def commits(figures: Figures) -> str:
+def commits(figures: Figures, host: str) -> str:
     rows = {"One field, no commit": "keyvalue/field/vnv"}
-    for label, name in {"Whole value": "committed", "One field": "committed_field"}.items():
-        rows[f"{label}, committed"] = f"keyvalue/{name}/vnv"
-        rows[f"{label}, libpmemobj"] = f"keyvalue/{name}/pmemobj"
-    return _costs(figures, "Update", rows)
+    for caption, name in {"Whole value": "committed", "One field": "committed_field"}.items():
+        rows[f"{caption}, committed"] = f"keyvalue/{name}/vnv"
+        rows[f"{caption}, libpmemobj"] = f"keyvalue/{name}/pmemobj"
+    return _costs(figures, host, "Update", rows)
 
 
 def metadata(figures: Figures) -> str:
@@ -88,7 +90,7 @@ def metadata(figures: Figures) -> str:
 
 
 def claims(figures: Figures) -> str:
-    """Each in the terms that the paper uses: time on its board, against its baseline."""
+    """The paper's results beside vnv's, in the paper's terms: time against its baselines."""
 
     def time(name: str) -> float:
         return figures[name]["board_us"]
@@ -131,15 +133,12 @@ def claims(figures: Figures) -> str:
         [f"Unequal, {by_page}", "+18%, +14%, +2%, -25%, -51%", listed(against_pages("unequal"))],
         [f"Random, {by_page}", "+8%, +3%, -8%, -34%, -58%", listed(against_pages("random"))],
     ]
-    return table(["Claim", "The paper, on its board", "vnv, modelled"], rows)
+    return table(["Result", "The paper, on its board", "vnv, modelled"], rows)
 
 
-def tiers(figures: Figures) -> str:
-    def cell(setups: tuple[str, ...], access: str) -> str:
-        return "; ".join(
-            number(max(figures[f"tiers/{setup}/{access}"][metric] for setup in setups))
-            for metric in ("instructions", "rv32_instructions")
-        )
+def tiers(figures: Figures, host: str) -> str:
+    def most(setups: tuple[str, ...], access: str, metric: str) -> str:
+        return number(max(figures[f"tiers/{setup}/{access}"][metric] for setup in setups))
 
     tasks = {
         "read": "Read a field",
@@ -149,11 +148,17 @@ def tiers(figures: Figures) -> str:
     }
     ways = {"plain": "Plain pointer", "arrow": "`h->x`", "accessor": "Accessor", "guard": "Guard"}
     rows = [
-        [label + suffix, *(cell(setups, f"{task}/{way}") for way in ways)]
-        for suffix, setups in {"": RESIDENT_COUNTS, ", crowded": ("crowded",)}.items()
-        for task, label in tasks.items()
+        [caption + suffix, cpu, *(most(setups, f"{task}/{way}", metric) for way in ways)]
+        for cpu, metric in {"RV32": "rv32_instructions", host: "instructions"}.items()
+        for suffix, setups in {"": RESIDENT_COUNTS, ", full cache": ("crowded",)}.items()
+        for task, caption in tasks.items()
     ]
-    return table(["Instructions: host; RV32", *ways.values()], rows)
+    return table(["Instructions", "CPU", *ways.values()], rows)
+
+
+def rv32_field_read(figures: Figures) -> str:
+    reads = (figures[f"tiers/{count}/read/arrow"] for count in RESIDENT_COUNTS)
+    return number(max(read["rv32_instructions"] for read in reads))
 
 
 def scale(figures: Figures) -> str:
@@ -172,30 +177,71 @@ def scale(figures: Figures) -> str:
         "device": "256 in 5 MiB",
         "both": "2,560 in 5 MiB",
     }
+    metrics = {
+        "most_bytes": "Bytes",
+        "most_transfers": "Transfers",
+        "rv32_instructions": "RV32 instr.",
+    }
 
-    def cell(name: str) -> str:
-        metrics = ("most_bytes", "most_transfers", "rv32_instructions")
-        return "; ".join(number(round(figures[name][metric])) for metric in metrics)
+    def row(operation: str, metric: str) -> list[str]:
+        costs = (figures[f"scale/{setup}/{operation}"][metric] for setup in setups)
+        caption = operations[operation] if metric == "most_bytes" else ""
+        return [caption, metrics[metric], *(number(round(cost)) for cost in costs)]
 
-    rows = (
-        [label, *(cell(f"scale/{setup}/{operation}") for setup in setups)]
-        for operation, label in operations.items()
+    rows = (row(operation, metric) for operation in operations for metric in metrics)
+    return table(["Operation", "Cost", *setups.values()], rows)
+
+
+def _capacity(figures: Figures, kib: int, limit: int, size: int) -> tuple[int, str]:
+    """How many objects fit, and the share of the device that their bytes are."""
+    count = int(figures[f"capacity/{kib}/{limit}/objects/{size}"]["value"])
+    return count, f"{count * size / (kib * 1024):.0%}"
+
+
+def capacity(figures: Figures) -> str:
+    def row(kib: int, limit: int) -> list[str]:
+        free = figures[f"capacity/{kib}/{limit}/free"]["value"]
+        fits = (_capacity(figures, kib, limit, size) for size in CAPACITY_OBJECT_SIZES)
+        return [
+            f"{kib} KiB",
+            f"{limit:,}",
+            number(free),
+            *(f"{n:,} ({share})" for n, share in fits),
+        ]
+
+    titles = ["Device", "Dirty limit, B", "Free when new, B"]
+    titles += [f"Objects of {size} B" for size in CAPACITY_OBJECT_SIZES]
+    return table(titles, (row(*setup) for setup in CAPACITY_SETUPS))
+
+
+def capacity_in_brief(figures: Figures) -> str:
+    *shares, last = (
+        f"{_capacity(figures, kib, limit, HEADLINE_OBJECT_SIZE)[1]} of {kib} KiB"
+        for kib, limit in CAPACITY_BY_DEVICE
     )
-    return table(["Most bytes; most transfers; mean RV32 instr.", *setups.values()], rows)
+    return f"{HEADLINE_OBJECT_SIZE} bytes can fill {', '.join(shares)} and {last}"
 
 
 def overheads(figures: Figures) -> str:
-    def values(*names: str) -> str:
-        return "; ".join(number(figures[f"overheads/{name}"]["value"]) for name in names)
+    def value(name: str) -> str:
+        return number(figures[f"overheads/{name}"]["value"])
 
-    shares = values(*(f"user_share/{limit}" for limit in (512, 1024, 4096)))
     rows = [
-        ["The index of a cache of 4,096; 120,000 B, in B", values("index/4096", "index/120000")],
-        ["For each 32 B object in a full 4,096 B cache, all told, B", values("cache_per_object")],
-        ["User data in a full persist of 512; 1,024; 4,096 B, %", shares],
-        ["Shared by all heaps: the table of open ones and hooks, B", _arm(figures, "ram/shared")],
+        ["Fixed, for each heap", _arm(figures, "ram/heap")],
+        ["Fixed, shared by all heaps", _arm(figures, "ram/shared")],
+        ["In the cache: the header of each resident object", value("line_header")],
+        ["In the cache: the index, if the cache has 4,096 B", value("index/4096")],
+        ["In the cache: the index, if the cache has 120,000 B", value("index/120000")],
+        ["Header and index for each 32 B object that fills 4,096 B", value("cache_per_object")],
     ]
-    return table(["Overhead", "Figure"], rows)
+    return table(["RAM", "Bytes"], rows)
+
+
+def persist_shares(figures: Figures) -> str:
+    limits = (512, 1024, 2048, 4096)
+    shares = (number(figures[f"overheads/user_share/{limit}"]["value"]) for limit in limits)
+    titles = ["Dirty limit, B", *(f"{limit:,}" for limit in limits)]
+    return table(titles, [["Object data in a persist, %", *shares]])
 
 
 def _arm(figures: Figures, name: str) -> str:
@@ -204,8 +250,8 @@ def _arm(figures: Figures, name: str) -> str:
 
 def _arm_grid(figures: Figures, title: str, rows: dict[str, str], columns: dict[str, str]) -> str:
     """A figure's name is its row's key followed by its column's."""
-    cells = ([label, *(_arm(figures, row + c) for c in columns)] for row, label in rows.items())
-    return table([title, *columns.values()], cells)
+    lines = ([caption, *(_arm(figures, row + c) for c in columns)] for row, caption in rows.items())
+    return table([title, *columns.values()], lines)
 
 
 def flash(figures: Figures) -> str:
@@ -226,7 +272,7 @@ def stack(figures: Figures) -> str:
 
 
 def rv32_summary(figures: Figures) -> str:
-    """For the terminal, since no target is in these."""
+    """A few of the RV32 counts, for the terminal."""
     names = {
         "Read guard": "tiers/256/read/guard",
         "Getter": "tiers/256/read/accessor",
@@ -236,14 +282,13 @@ def rv32_summary(figures: Figures) -> str:
         "Committed update": "keyvalue/committed/vnv",
         "Push and pop at length 13": "queue/13/vnv",
     }
-    rows = ([label, number(figures[name]["rv32_instructions"])] for label, name in names.items())
+    rows = (
+        [caption, number(figures[name]["rv32_instructions"])] for caption, name in names.items()
+    )
     return table(["Emulated RV32", "Instructions"], rows)
 
 
-TABLES: dict[str, Callable[[Figures], str]] = {
-    make.__name__: make
-    for make in (
-        *(claims, reference, queue, persist, keyvalue, metadata, commits),
-        *(tiers, scale, overheads, flash, stack),
-    )
-}
+def every_cost(figures: Figures, host: str, title: str) -> str:
+    """A row for each cost, under its name in the JSON file."""
+    names = {name: name for name, metrics in figures.items() if "value" not in metrics}
+    return _costs(figures, host, title, names)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import math
 import random
 from dataclasses import dataclass
@@ -45,10 +44,6 @@ class Traces:
             "};\n",
         ]
         return "\n".join(lines)
-
-    def digest(self) -> str:
-        numbers = [self.sizes, *(self.keys[pattern] for pattern in PATTERNS)]
-        return hashlib.sha256(repr(numbers).encode()).hexdigest()[:16]
 
 
 def from_seed(seed: int) -> Traces:

@@ -1,12 +1,13 @@
-"""The deterministic figures: printed on every run, and held within 3% of the recorded ones."""
+"""The benchmarks' figures: no more than 3% worse than recorded, and as the manual shows them."""
 
 import sys
 
 import pytest
-from run import check
+from run import check, summary
 from support import ROOT, call
-from vnvbench.figures import RECORDED, Results, incomparable, regressions, still_current
-from vnvbench.page import PAGE, filled_in
+from vnvbench import peers
+from vnvbench.figures import RECORDED, Results, incomparable, regressions
+from vnvbench.pages import BENCHMARKS, PAGES, README, filled_in
 
 
 @pytest.mark.parametrize("parts", ["counts pmemobj", "rv32", "footprint"])
@@ -15,13 +16,13 @@ def test_no_figure_got_worse(parts, tmp_path, capfd):
     command = (sys.executable, ROOT / "bench/run.py", "--check", "--json", output)
     done = call(*command, "--only", *parts.split())
     with capfd.disabled():
-        # Of a worker of pytest-xdist, only stderr reaches the terminal.
+        # Under pytest-xdist, only stderr reaches the terminal.
         print(f"\n{done.stdout}", file=sys.stderr)
     assert done.returncode == 0, done.stdout + done.stderr
 
     measured = Results.load(output)
     if parts != "footprint":
-        # The meter's own check: this function is one load more than the empty one.
+        # This checks the meter: reading through a plain pointer must count as one instruction.
         assert list(measured.seeded["tiers/1/read/plain"].values()) == [1]
     if other := incomparable(Results.load(RECORDED), measured):
         pytest.skip(f"{', '.join(other)} was recorded with another compiler; the rest holds")
@@ -45,10 +46,12 @@ def test_the_check_fails_on_a_figure_that_got_worse(capsys):
         ("queue/13/vnv", 0, 0.01, True),
         ("overheads/usable/130", 42, 50, False),
         ("overheads/usable/130", 42, 40.7, True),
+        ("capacity/8/512/objects/64", 39, 50, False),
+        ("capacity/8/512/objects/64", 39, 37, True),
         ("keyvalue/committed/pmemobj", 4000, 5000, False),
     ],
 )
-def test_what_counts_as_worse(name, before, now, is_worse):
+def test_a_figure_is_worse_when_it_moves_over_3_percent_the_wrong_way(name, before, now, is_worse):
     recorded, measured = (Results(seeded={name: {"bytes": n}}) for n in (before, now))
     assert bool(list(regressions(recorded, measured))) == is_worse
 
@@ -64,17 +67,40 @@ def test_another_compiler_excuses_instructions_but_not_bytes():
     assert list(regressions(recorded, measured)) == ["get bytes: 20, and was 10"]
 
 
-def test_a_figure_from_trace_files_goes_when_its_seeded_counterpart_moves():
-    recorded = Results({}, {"get": {"bytes": 5, "reads": 1}}, {"get": {"bytes": 6, "reads": 2}})
-    assert still_current(recorded, {"get": {"bytes": 4, "reads": 1}}) == {"get": {"reads": 2}}
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_page_shows_the_recorded_figures(page):
+    assert filled_in(page, Results.load(RECORDED)) == page.read_text(encoding="utf-8")
 
 
-def test_the_page_shows_the_recorded_figures():
-    page, recorded = PAGE.read_text(encoding="utf-8"), Results.load(RECORDED)
-    assert filled_in(page, recorded) == page
-    recorded.seeded["queue/13/vnv"]["bytes"] = 1
-    row = next(r for r in filled_in(page, recorded).splitlines() if "at length 13, bytes" in r)
-    assert "missed" in row
+@pytest.mark.parametrize(
+    ("page", "name", "metric", "value", "shown"),
+    [
+        (README, "tiers/16/read/arrow", "rv32_instructions", 777, "-->777<!--"),
+        (README, "capacity/8/512/objects/64", "value", 64, "50% of 8 KiB"),
+        (README, "flash/no_migration", "arm_bytes", 77_777, "77,777"),
+        (BENCHMARKS, "capacity/8/512/objects/64", "value", 64, "64 (50%)"),
+        (BENCHMARKS, "queue/60/vnv", "instructions", 77_777, "to 77,777"),
+    ],
+)
+def test_a_figure_that_moves_changes_the_page(page, name, metric, value, shown):
+    results = Results.load(RECORDED)
+    assert shown not in filled_in(page, results)
+    results.seeded[name][metric] = value
+    assert shown in filled_in(page, results)
+
+
+def test_figures_from_trace_files_are_printed_but_reach_no_page():
+    results = Results.load(RECORDED)
+    results.from_files = {"keyvalue/committed/vnv": {"bytes": 77_777}}
+    assert "77,777" in summary(results)
+    assert not any("77,777" in filled_in(page, results) for page in PAGES)
+
+
+def test_instructions_of_another_cpu_are_named_so_and_not_set_beside_the_peers():
+    results = Results.load(RECORDED)
+    results.compilers["instructions"] = "gcc 12.2.0 for aarch64-linux-gnu"
+    assert "aarch64 instr." in filled_in(BENCHMARKS, results)
+    assert "instructions" not in peers.stores(results) + peers.rust_heap(results)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""What the figures rest on: the traces, the stack analysis and the experiments' own checks."""
+"""The benchmarks' own parts: the traces, the stack analysis and the experiments' checks."""
 
 import math
 import sys
@@ -8,6 +8,8 @@ import pytest
 from support import ROOT, call, run
 from vnvbench import traces
 from vnvbench.counts import Host
+from vnvbench.figures import Results
+from vnvbench.markdown import number
 from vnvbench.stack import CallGraph
 from vnvbench.tools import BenchError
 
@@ -45,6 +47,18 @@ def trace_folder(tmp_path):
 
 def test_trace_files_are_read_as_written(trace_folder):
     assert traces.from_folder(trace_folder) == SEEDED
+
+
+@pytest.mark.long
+def test_the_figures_of_trace_files_are_printed_and_saved(trace_folder):
+    (trace_folder / "my-random.txt").write_text("0 1 2")
+    output = trace_folder / "figures.json"
+    options = ("--only", "pmemobj", "--traces", trace_folder, "--json", output)
+    printed = run(sys.executable, ROOT / "bench/run.py", *options)
+    results, name = Results.load(output), "keyvalue/committed/pmemobj"
+    assert results.from_files[name] != results.seeded[name]
+    (row,) = (line for line in printed.splitlines() if name in line)
+    assert number(results.from_files[name]["instructions"]) in row
 
 
 @pytest.mark.parametrize(
@@ -114,7 +128,7 @@ def test_a_frame_is_gone_under_a_callee_that_is_only_jumped_to(tmp_path):
     assert graph.deepest(["also_calls"], {}) == (408, ("also_calls 8", "deep 400"))
 
 
-# Spoils the writes of one size, which picks whose check is tried: vnv's or a baseline's.
+# A device that corrupts every write of one size. The size decides whether vnv or a baseline is hit.
 SPOILING_DEVICE = """
 #include "meter.h"
 int __real_device_write(void *ctx, uint32_t addr, const void *src, size_t n);
