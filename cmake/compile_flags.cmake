@@ -1,7 +1,7 @@
-# For run_generator.cmake: the flags with which the build compiles a generated source.
+# Finds the flags with which the build compiles a generated source, for run_generator.cmake.
 #
-# They come from compile_commands.json, which has them all. Variables and properties are second
-# best: for one, they do not tell all that add_definitions() was given.
+# They come from compile_commands.json, which has them all. Variables and properties are only the
+# fallback, since they miss some: for example, part of what add_definitions() was given.
 include("${CMAKE_CURRENT_LIST_DIR}/response_file.cmake")
 
 # Sets `directory`, and `flags` to the text of a response file.
@@ -38,7 +38,8 @@ function(find_arguments)
   string(REGEX REPLACE "[][.+*?()^$|]" "\\\\\\0" source "${source}")
   set(line "\"[^\n]*\",\r?\n *")
   set(pattern "\"directory\": ${line}\"command\": ${line}\"file\": \"[^\n]*${source}\"")
-  # Some move the file to where their editor looks for it. That one may be another build's.
+  # Some projects move the file into the source folder for their editor. A file found there may
+  # belong to another build, so the source's full path is compared.
   foreach(place "${top_binary_folder}" "${top_source_folder}")
     if(NOT EXISTS "${place}/compile_commands.json")
       continue()
@@ -59,7 +60,8 @@ function(find_arguments)
   endforeach()
 endfunction()
 
-# Empty if the command does not name the compiler. Launchers may come before it.
+# Sets `result` to the arguments that follow the compiler in `command`; launchers may precede it.
+# Empty if the command does not name the compiler.
 function(after_the_compiler result command)
   string(STRIP "${compiler_arguments}" own)
   string(REGEX REPLACE "[][.+*?()^$|\\]" "\\\\\\0" own "${own}")

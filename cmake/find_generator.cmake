@@ -131,7 +131,8 @@ function(_vnv_find_python result)
                       "python3-venv). Put one on PATH, or name it with -DPython3_EXECUTABLE=.")
 endfunction()
 
-# Contents and not dates decide, since installers may keep the dates of their cache.
+# Hashes the generator's own files, so that a changed generator makes the build generate again. File
+# dates would not do, since an installer may keep the dates that the files had in its cache.
 function(_vnv_digest_generator result generator)
   _vnv_output(cmake_folder "${generator}" cmake-dir)
   get_filename_component(root "${cmake_folder}" DIRECTORY)

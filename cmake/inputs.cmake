@@ -1,18 +1,20 @@
-# Has the build make a target's generated headers before it reads a schema that may include them.
+# Makes the build generate a target's other headers before it reads a schema that may include them.
+# "The interface" is vnv's output, NAME_vnv.h and NAME_vnv.c.
 #
-# A custom command has no order-only dependencies. Real ones would generate the interface again
-# whenever any such file changes, and would form a cycle with a file that is made from the
-# interface. So the files are also the sources of targets that build nothing else and come first:
+# The rule that generates the interface cannot simply depend on those headers. It would run again
+# whenever any of them changed, and would form a cycle with a file that is made from the interface.
+# CMake has no order-only dependencies for such a rule. So for a target T, the files are also listed
+# as the sources of two helper targets, and the three are built in this order:
 #
-#   T_vnv_included    what a schema of T names in an #include
+#   T_vnv_included    the files that a schema of T names in an #include
 #   T_vnv_sources     all sources of T
 #   T
 #
-# A file that is made from the interface pulls the schema's step forward into the second of these.
-# It is then still behind the first.
+# If a source of T is made from the interface, CMake generates the interface early, as part of
+# T_vnv_sources. That is still after T_vnv_included.
 #
-# A project may loop over its targets and expect each to compile. So these are made when their folder
-# has been read, and only for a target that needs them.
+# A project may loop over its targets and expect each to compile something. So the helpers are
+# added only after their folder has been read, and only for a target that needs them.
 
 function(_vnv_defer_input_targets target)
   foreach(step _vnv_add_input_targets _vnv_wait_for_imports)
@@ -45,7 +47,7 @@ function(_vnv_add_input_targets target)
   endif()
 endfunction()
 
-# What is not a file yet counts too, such as a generator expression.
+# A source that does not exist yet, or is a generator expression, may be generated, so it counts.
 function(_vnv_may_have_generated_sources result target)
   get_property(sources TARGET ${target} PROPERTY SOURCES)
   _vnv_visible_libraries(libraries ${target})
@@ -76,8 +78,9 @@ function(_vnv_first_target result target)
   endif()
 endfunction()
 
-# The part of _vnv_order_input_targets() that only the target's own folder can do. An imported
-# library may stand for an external project, which provides a tool that the moved rules run.
+# Makes the helper targets wait for imported libraries. Such a library may stand for an external
+# project that builds a tool which the rules for the sources run. _vnv_order_input_targets() cannot
+# do this, because it runs in the top folder, where the imported library may not be visible.
 function(_vnv_wait_for_imports target)
   _vnv_first_target(first ${target})
   _vnv_visible_libraries(libraries ${target})
@@ -89,8 +92,9 @@ function(_vnv_wait_for_imports target)
   endforeach()
 endfunction()
 
-# Under policy CMP0154, a generated header that is in none of a library's file sets counts as private,
-# and Ninja may compile the library's users before it. They do wait for the library's dependencies.
+# Whether the library's users might be compiled before its interface exists. Under policy CMP0154, a
+# generated header that is in none of a library's file sets counts as private, and Ninja does not
+# wait for it.
 function(_vnv_hides_interface result target)
   get_property(own TARGET ${target} PROPERTY HEADER_SETS)
   get_property(for_users TARGET ${target} PROPERTY INTERFACE_HEADER_SETS)
@@ -100,6 +104,7 @@ function(_vnv_hides_interface result target)
   endif()
 endfunction()
 
+# A library's users do wait for its dependencies, so the interface is made in one of those.
 function(_vnv_publish_interface target)
   add_custom_target(${target}_vnv_interface)
   set_property(TARGET ${target}_vnv_interface PROPERTY SOURCES
@@ -108,7 +113,8 @@ function(_vnv_publish_interface target)
   add_dependencies(${target} ${target}_vnv_interface)
 endfunction()
 
-# By stem too, since the target may list only the .c file of a pair that one rule makes.
+# Notes a pattern that matches the files which the schema includes. For `#include "x.h"` it also
+# matches x.c, since one rule may make both and the target may list only the .c file.
 function(_vnv_note_included_files target schema)
   if(NOT EXISTS "${schema}")
     return()
@@ -128,8 +134,9 @@ function(_vnv_note_included_files target schema)
   endif()
 endfunction()
 
-# The rules that were moved forward still come after all that the target depends on, except for
-# libraries that link it in turn.
+# The rules for the target's sources now run in the helper targets, and may need something from
+# one of the target's dependencies. So the helpers get those dependencies too, except for libraries
+# that link the target in turn, which would make a cycle.
 function(_vnv_order_input_targets target)
   _vnv_first_target(first ${target})
   get_property(linked TARGET ${target} PROPERTY LINK_LIBRARIES)

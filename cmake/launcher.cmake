@@ -1,7 +1,8 @@
 # Puts `vnvgen cc` in front of the compiler, for every target that can see a schema's handles.
 # Rewriting a file that has none changes nothing, so one target too many does no harm.
 
-# The marks go into export files, so later releases must go on reading them.
+# Sets the properties which tell a target's users that they must be rewritten too. They go into
+# export files, so later releases must go on reading them under these names.
 function(_vnv_mark_for_its_users target)
   get_property(opted_out TARGET ${target} PROPERTY _VNV_NO_REWRITE)
   if(NOT opted_out)
@@ -55,7 +56,7 @@ endfunction()
 
 # Linters read the source as it was written, where `p->x` is an error without VNV_PARSE_VIEW.
 function(_vnv_show_linters_the_parse_view target)
-  # As system headers, the runtime's draw no findings.
+  # clang-tidy reports nothing in system headers, so the runtime's are passed as such.
   _vnv_runtime_folder(runtime)
   _vnv_add_linter_arguments(${target} C_CLANG_TIDY
                             --extra-arg=-DVNV_PARSE_VIEW "--extra-arg=-isystem${runtime}/include")

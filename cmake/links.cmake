@@ -1,4 +1,4 @@
-# Walks the project's targets, and what they link.
+# Lists a project's targets, and finds what each links or depends on.
 
 function(_vnv_compiled_targets result folder)
   get_directory_property(targets DIRECTORY "${folder}" BUILDSYSTEM_TARGETS)
@@ -30,8 +30,9 @@ function(_vnv_prerequisites result target)
   set(${result} "${targets}" PARENT_SCOPE)
 endfunction()
 
-# Follows the properties `first` from the target, and `further` from there on. A name inside a
-# generator expression counts whatever its condition.
+# Collects the target and every target that it leads to. It reads the properties named in `first` on
+# the target itself, and those in `further` on the others, and skips items that match `ignored`. A
+# name inside a generator expression counts whatever its condition.
 function(_vnv_reach result target first further ignored)
   set(pending ${target})
   set(seen ${target})
@@ -66,8 +67,8 @@ function(_vnv_target_property result target property)
   set(${result} "${value}" PARENT_SCOPE)
 endfunction()
 
-# An imported library can be seen only from the folder that found it, and below. This keeps what
-# the top folder needs to know of it.
+# An imported library can be seen only from the folder that found it, and below. _vnv_finish() runs
+# in the top folder, so this copies what it needs to know of such a library into global properties.
 function(_vnv_note_imports)
   if(CMAKE_CURRENT_SOURCE_DIR STREQUAL CMAKE_SOURCE_DIR)
     return()

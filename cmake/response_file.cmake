@@ -1,7 +1,8 @@
-# Puts flags into the syntax of GCC's response files. They stay text throughout, since a CMake list
-# is cut wrongly by a flag with a `;`, an unmatched `[` or a last backslash.
+# Converts compiler flags to the syntax of GCC's response files. They are kept as one string and
+# never as a CMake list, which a flag with a `;`, an unmatched `[` or a final backslash would break.
 
-# From a command for the host's shell, where fewer backslashes escape what follows them.
+# Appends flags that were written for the host's shell. In a response file every backslash escapes
+# the next character; in a shell only some do, so the others are doubled.
 function(append_shell_text result rest)
   set(text "${${result}} ")
   set(quote "")
@@ -23,7 +24,8 @@ function(append_shell_text result rest)
   set(${result} "${text}${rest}" PARENT_SCOPE)
 endfunction()
 
-# After a backslash: takes the character that it escapes from `rest`, or else escapes the backslash.
+# Called after a backslash. If the shell takes it for an escape, moves the escaped character from
+# `rest` into the result. Otherwise the result is a doubled backslash.
 function(take_escaped result)
   set(escapable "^.")
   if(CMAKE_HOST_WIN32)
@@ -40,7 +42,7 @@ function(take_escaped result)
   set(${result} "\\${character}" PARENT_SCOPE)
 endfunction()
 
-# From the value of a property: each item once, as CMake has it, and behind `prefix`.
+# Appends the items of a property's value, each behind `prefix`. Like CMake, it drops repeats.
 function(append_items result prefix rest)
   set(text " ")
   while(rest MATCHES "^;*(([^;\\]+|\\\\;?)+)(.*)$")

@@ -1,11 +1,15 @@
-# Run by the build: cmake -Dschema=FILE -Dfolder=DIR -Dstem=NAME -P run_generator.cmake
-# Without the schema, it only brings NAME.flags.cmake up to date.
+# Runs `vnvgen generate` for one schema, and adapts its output to CMake. The build calls:
+#
+#   cmake -Dschema=FILE -Dfolder=DIR -Dstem=NAME -P run_generator.cmake
+#
+# Without -Dschema, it only brings NAME.flags.cmake up to date, which holds the compiler's flags.
 cmake_minimum_required(VERSION 3.20...4.0)
 include("${folder}/settings.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/compile_flags.cmake")
 set(flags_file "${folder}/${stem}.flags.cmake")
 
-# The file keeps its date unless the flags differ, so Make comes here in every later build.
+# The flags file is written only if the flags differ, to avoid generating for nothing.
+# Make then finds it out of date in every later build; NAME.checked lets those calls return at once.
 function(update_flags_file)
   set(checked "${folder}/${stem}.checked")
   if(EXISTS "${flags_file}" AND NOT "${configured}" IS_NEWER_THAN "${checked}")
@@ -34,9 +38,9 @@ function(generate flags)
   set(status "${status}" PARENT_SCOPE)
 endfunction()
 
-# A schema may need the macros of a precompiled header, which in turn may include the interface
-# that is being generated. So that is empty for now. If the header cannot do without it, the schema
-# must do without the header.
+# A schema may need the macros of a precompiled header, and that header may include the very
+# NAME_vnv.h that is being generated. So an empty NAME_vnv.h stands in for it. If that gives errors,
+# the schema is read again without the precompiled header.
 function(generate_behind_precompiled_header)
   foreach(name IN LISTS stems)
     if(NOT EXISTS "${folder}/empty/${name}_vnv.h")
@@ -64,7 +68,8 @@ function(trim_depfile)
   file(WRITE "${folder}/${stem}.d" "${rules}")
 endfunction()
 
-# The interface includes the schema by its path from here. Installed, it lies beside the schema.
+# NAME_vnv.h includes the schema by its path from the build folder. Once both are installed they lie
+# in one folder, so this adds a second #include for that case.
 function(make_interface_installable)
   file(READ "${folder}/${stem}_vnv.h" text)
   string(REGEX REPLACE "\n#include \"([^\"\n]*/)([^\"/\n]*)\"" "

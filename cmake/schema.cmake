@@ -109,8 +109,9 @@ function(_vnv_shell_flags result target config)
   set(${result} "${flags}" PARENT_SCOPE)
 endfunction()
 
-# settings.cmake holds what the output depends on beside source files and the compiler's command,
-# which may hide the include paths in a response file. CMake touches it only when it changes.
+# Writes settings.cmake, from which run_generator.cmake learns about the target. CMake touches that
+# file only when its contents change, and the schema is then generated again. The include paths are
+# in it because the compiler's command may hide them in a response file.
 function(_vnv_write_settings target)
   set_property(TARGET ${target} PROPERTY EXPORT_COMPILE_COMMANDS TRUE)
   _vnv_configure_stamp(configured)

@@ -63,6 +63,7 @@ function(_vnv_require_own_target target)
   endif()
 endfunction()
 
+# Schedules _vnv_finish() once, for the end of the top folder.
 function(_vnv_finish_last)
   cmake_language(DEFER DIRECTORY "${CMAKE_SOURCE_DIR}" CANCEL_CALL vnv_finish)
   cmake_language(DEFER DIRECTORY "${CMAKE_SOURCE_DIR}" ID vnv_finish CALL _vnv_finish)

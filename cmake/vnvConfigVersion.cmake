@@ -1,3 +1,5 @@
+# Tells find_package() whether this release satisfies the version that a project asks for.
+
 set(PACKAGE_VERSION 1.0.0)
 
 # Releases only add to the interface, so any later one will do.

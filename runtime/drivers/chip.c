@@ -1,3 +1,4 @@
+/* The text of each status that the SPI and I2C drivers report. */
 #include <vnv/chip.h>
 
 const char *vnv_chip_strerror(vnv_chip_status status)

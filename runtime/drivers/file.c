@@ -1,15 +1,18 @@
-/* A file as storage.
+/* The driver for a file on a POSIX system. A barrier is an fsync, and "the cache" here is the
+ * system's page cache.
  *
  * When an fsync fails, Linux marks the pages that it could not write as clean. Later fsyncs then
- * succeed without them, and reads give the new bytes or the old, as the cache pleases. Hence:
+ * succeed without them, and a read gives the new bytes or the old, depending on what is still
+ * cached. Four rules keep that from damaging a heap:
  *
  * 1. After a failed barrier every transfer fails. So the cache is never more than one barrier
  *    ahead of the disk, and any mix of the two is a state that a power cut could have left.
- * 2. A failed barrier makes the pages dirty again, so that the next one has to write them.
+ * 2. After a failed barrier the file is written over itself. That makes the pages dirty again, so
+ *    the next barrier has to write them.
  * 3. Opening makes a barrier, and then drops the cache in case the last user was killed before
  *    step 2. From there on, what is read is what the disk holds.
- * 4. A heap that saw the failure may count on writes that are lost. It is told so, and then makes
- * no transfer until it is opened again.
+ * 4. A heap that saw the failure may be relying on writes that are lost. VNV_WRITES_LOST_ tells it
+ *    so, and it then makes no transfer until it is opened again.
  */
 #ifndef _GNU_SOURCE
 #define _GNU_SOURCE /* for SEEK_HOLE */
@@ -50,7 +53,7 @@ static int move(int descriptor, uint32_t addr, const uint8_t *src, uint8_t *dst,
     return 0;
 }
 
-/* Writes every byte over itself. An error in one place does not keep it from the others. */
+/* Writes every byte over itself. After an error it still goes on with the rest of the file. */
 static int rewrite(int descriptor, uint32_t size)
 {
     uint8_t bytes[1024];
@@ -89,7 +92,8 @@ static int flush(int descriptor)
     return fsync(descriptor) == 0 ? 0 : errno;
 }
 
-/* An interrupted flush is made again, and it too may have given pages up. */
+/* A flush that a signal interrupts is repeated. Like a failed one it may have marked unwritten
+ * pages as clean, so the file is rewritten in both cases. */
 static int barrier(int descriptor, uint32_t size)
 {
     for (;;) {
@@ -140,8 +144,9 @@ static int file_sync(void *ctx)
 
 /* ---- Opening ------------------------------------------------------------------------------- */
 
-/* If a standard stream is closed, open() hands out its number, and a log line lands on the label.
- * The free numbers are taken first, since another thread may log at any moment. */
+/* If stdout or stderr is closed, open() hands out its number, and the program's next log line then
+ * overwrites the start of the heap. Moving the descriptor afterwards leaves a moment in which
+ * another thread could log. So the free numbers up to 2 are first filled with /dev/null. */
 static int open_above_streams(const char *path, int *descriptor)
 {
     int stand_ins[STDERR_FILENO + 1];
@@ -167,7 +172,8 @@ static int open_above_streams(const char *path, int *descriptor)
     return error;
 }
 
-/* The count of blocks includes the file system's own, so it can hide a small hole. */
+/* SEEK_HOLE is asked first, because st_blocks also counts the file system's own bookkeeping and so
+ * can hide a small hole. */
 static bool may_have_holes(int descriptor, const struct stat *status)
 {
 #ifdef SEEK_HOLE
@@ -193,7 +199,8 @@ static int reserve(int descriptor, uint32_t size)
     return rewrite(descriptor, size);
 }
 
-/* A kill leaves a new file empty, or of its full size with holes; the next open does the rest. */
+/* If the process is killed in here, a new file is left either empty or at its full size with holes.
+ * The next open finishes the job in both cases. */
 static int make_room(int descriptor, const struct stat *status, uint32_t size)
 {
     if (status->st_size > 0)
@@ -207,6 +214,7 @@ static int make_room(int descriptor, const struct stat *status, uint32_t size)
     return error;
 }
 
+/* Rule 3 at the top of this file. */
 static int agree_with_disk(int descriptor, uint32_t size)
 {
     const int error = barrier(descriptor, size);
@@ -219,7 +227,7 @@ static int agree_with_disk(int descriptor, uint32_t size)
 }
 
 /* Without this, a crash of the host could lose a new file's name, and every checkpoint with it.
- * Whoever made the file may not have got this far. */
+ * It is done at every open, since the process that made the file may have died before this step. */
 static int sync_folder_of(const char *path)
 {
     char *copy = strdup(path);

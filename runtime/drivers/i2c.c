@@ -1,3 +1,5 @@
+/* The driver for I2C FRAM: finds the chip and its size, splits transfers to suit it and the bus,
+ * and checks that its WP pin lets writes through. */
 #include <vnv/i2c.h>
 
 #include "addressing.h"
@@ -59,6 +61,8 @@ static vnv_chip_status count_equal(const vnv_i2c_config *config, uint32_t addr, 
     return VNV_CHIP_OK;
 }
 
+/* Writes, and reads one byte back to see that the WP pin is not blocking writes. That proves
+ * something only for a byte that changes, so the bytes that are already equal are skipped. */
 static vnv_chip_status write_and_watch(vnv_i2c *chip, uint32_t addr, const uint8_t *src, size_t n)
 {
     const vnv_i2c_config *config = &chip->config_;
@@ -141,7 +145,8 @@ static uint32_t identify(const vnv_i2c_config *config)
     return size_of_part((uint32_t)id[0] << 16 | (uint32_t)id[1] << 8 | id[2]);
 }
 
-/* A chip of unknown size gets one address byte: a small one would store a second as data. */
+/* Tries to read a byte until the chip acknowledges. While the size is unknown, only one address
+ * byte is sent: a small chip would take a second one for data, and store it. */
 static bool answers(const vnv_i2c_config *config)
 {
     const uint8_t address[2] = {0};

@@ -1,3 +1,5 @@
+/* The driver for non-volatile memory in the CPU's address space. It does not use memcpy, whose
+ * accesses may be of any width and in any order. */
 #include <vnv/mapped.h>
 
 static int mapped_read(void *base, uint32_t addr, void *dst, size_t n)

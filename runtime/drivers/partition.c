@@ -1,3 +1,4 @@
+/* The driver for a range of another device: it checks each transfer, and adds an offset. */
 #include <vnv/partition.h>
 
 #include "addressing.h"

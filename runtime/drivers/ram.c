@@ -1,3 +1,4 @@
+/* The driver for an array in RAM. */
 #include <vnv/ram.h>
 
 static int ram_read(void *bytes, uint32_t addr, void *dst, size_t n)

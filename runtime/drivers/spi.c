@@ -1,3 +1,5 @@
+/* The driver for SPI FRAM and MRAM. SPI reports no errors, so much of this file makes sure that a
+ * chip is there, is awake, is not flash, and will not ignore a write. */
 #include <vnv/spi.h>
 
 #include "addressing.h"
@@ -21,8 +23,8 @@ enum { STATUS_FLOATING = 0xFF };
 enum { POWER_IN_DOUBT, POWER_AWAKE, POWER_ASLEEP };
 enum { SLEEP_MICROSECONDS = 3 };
 
-/* The waits between attempts to reach a waking chip. Most parts are up after the first, and
- * Fujitsu's must not be selected during it. The CY15B104QI takes the second too. */
+/* The waits between attempts to reach a waking chip; they add up to 10 ms. Most parts are ready
+ * after the first wait, during which Fujitsu's must not be selected. The CY15B104QI needs two. */
 static const uint16_t wake_microseconds[] = {450, 4550, 5000};
 
 static vnv_chip_status frame(vnv_spi *chip, const uint8_t *command, size_t command_size,
@@ -43,7 +45,8 @@ static vnv_chip_status ask(vnv_spi *chip, uint8_t opcode, uint8_t *answer, size_
     return frame(chip, &opcode, 1, NULL, answer, n);
 }
 
-/* SPI has no acknowledge, so the latch in the status register is the proof that a chip heard. */
+/* Sets or clears the write-enable latch, and reads it back from the status register. SPI has no
+ * acknowledge, so that is the only proof that a chip heard the command. */
 static vnv_chip_status set_write_latch(vnv_spi *chip, bool enabled, uint8_t *status)
 {
     vnv_chip_status error = tell(chip, enabled ? WRITE_ENABLE : WRITE_DISABLE);
@@ -58,7 +61,8 @@ static vnv_chip_status set_write_latch(vnv_spi *chip, bool enabled, uint8_t *sta
     return VNV_CHIP_ABSENT;
 }
 
-/* A data line that nothing drives cannot follow the latch both ways, whichever way it is pulled. */
+/* Proves that a chip is there. Without one, MISO is stuck high or low, so the latch cannot read
+ * first as set and then as clear. */
 static vnv_chip_status see_answer(vnv_spi *chip, uint8_t *status)
 {
     const vnv_chip_status error = set_write_latch(chip, true, status);
@@ -71,8 +75,8 @@ static vnv_chip_status wake(vnv_spi *chip, uint8_t *status)
     vnv_chip_status error = config->delay_us ? VNV_CHIP_ABSENT : see_answer(chip, status);
     const size_t waits = config->delay_us ? sizeof wake_microseconds / sizeof(uint16_t) : 0;
     for (size_t i = 0; i < waits && error == VNV_CHIP_ABSENT; i++) {
-        /* Any frame wakes FRAM; this one does no harm if it was awake. A chip that was still
-         * powering up or falling asleep has missed the last one. */
+        /* Any frame wakes FRAM, and WRITE_DISABLE does no harm if it was awake. It is sent in each
+         * round, since a chip that was still powering up or falling asleep missed the last one. */
         error = tell(chip, config->wake_command ? WAKE : WRITE_DISABLE);
         config->delay_us(config->ctx, wake_microseconds[i]);
         if (!error)
@@ -105,8 +109,9 @@ static vnv_chip_status allow_write(vnv_spi *chip, uint32_t addr, size_t n)
     return is_busy ? VNV_CHIP_UNSUPPORTED : VNV_CHIP_PROTECTED;
 }
 
-/* Whether a line that nothing drives would read like this. A lone zero is let through: the runtime
- * reads many from its map, and goes on from each to a longer read. */
+/* Whether these bytes could have come from a bus with no chip: all FF, or all 00. A single 00 byte
+ * does not count. The runtime reads many of those from its map, so checking each would be slow, and
+ * each is followed by a longer read that is checked. */
 static bool looks_undriven(const uint8_t *bytes, size_t n)
 {
     for (size_t i = 1; i < n; i++)
@@ -120,7 +125,7 @@ static vnv_chip_status move(vnv_spi *chip, uint32_t addr, const uint8_t *src, ui
                             size_t n)
 {
     const size_t width = chip->config_.address_bytes;
-    /* The chip would wrap around to its first byte. */
+    /* Past its end, the chip would wrap around to its first byte. */
     vnv_chip_status error =
         lies_within(chip->storage.size, addr, n) ? vnv_spi_wake(chip) : VNV_CHIP_RANGE;
     for (size_t done = 0; !error && done < n;) {
@@ -161,8 +166,9 @@ static int spi_write(void *chip, uint32_t addr, const void *src, size_t n)
     return report(chip, move(chip, addr, src, NULL, n));
 }
 
-/* The first four bytes that READ_ID or READ_SFDP gives, on a bus of any max_transfer. A later piece
- * of the ID is reached by clocking the earlier bytes past, as part of the command. */
+/* Reads the first four bytes of the ID or of the SFDP table, in pieces if max_transfer is below 4.
+ * READ_ID takes no address, so for a later piece the command is padded with one dummy byte for each
+ * byte of the ID that has already been read. */
 static vnv_chip_status ask_four(vnv_spi *chip, uint8_t opcode, uint8_t answer[SHORT_ID_SIZE])
 {
     vnv_chip_status error = VNV_CHIP_OK;
@@ -192,7 +198,8 @@ static vnv_chip_status refuse_paged(vnv_spi *chip, const uint8_t *id)
     const chip_kind kind = kind_of(id);
     if (kind == KIND_RAM)
         return VNV_CHIP_OK;
-    /* A flash maker's ID is read again, since a chip that has none may leave noise on the line. */
+    /* A chip without an ID may leave noise on the line, so a flash maker's ID must read the same
+     * twice. A chip of an unknown maker counts as flash if it has an SFDP table. */
     uint8_t answer[SHORT_ID_SIZE] = {0};
     const vnv_chip_status error = ask_four(chip, kind == KIND_PAGED ? READ_ID : READ_SFDP, answer);
     if (error || !are_same(answer, kind == KIND_PAGED ? id : sfdp_signature))
@@ -216,7 +223,8 @@ static vnv_chip_status find_size(vnv_spi *chip, const uint8_t *id)
     return chip->config_.size ? VNV_CHIP_OK : VNV_CHIP_UNKNOWN;
 }
 
-/* The short ID comes first, so that no chip is clocked past the end of its own. */
+/* Finds the size from the ID or, if the size was given, makes sure that the chip is not flash. Only
+ * four bytes are read at first, so that no chip is clocked past the end of its ID. */
 static vnv_chip_status identify(vnv_spi *chip)
 {
     uint8_t id[SHORT_ID_SIZE] = {0};
@@ -225,7 +233,8 @@ static vnv_chip_status identify(vnv_spi *chip)
         return error ? error : find_size(chip, id);
     if (!error)
         return refuse_paged(chip, id);
-    /* With a size the ID is optional. A bus that refuses it twice, yet works, lacks the command. */
+    /* With a size the ID is optional. If the transfer function fails on READ_ID twice but works
+     * otherwise, it is taken not to support that command, and the chip is accepted. */
     uint8_t status = 0;
     return ask_four(chip, READ_ID, id) ? see_answer(chip, &status) : error;
 }
@@ -255,7 +264,8 @@ vnv_chip_status vnv_spi_open(vnv_spi *chip, const vnv_spi_config *config)
     uint8_t status = 0;
     /* The chip may be powering up, or asleep since before a reset of the processor alone. */
     vnv_chip_status error = is_valid(config) ? wake(chip, &status) : VNV_CHIP_CONFIG;
-    chip->busy_bit_is_stored_ = (status & STATUS_BUSY) != 0; /* on MRAM it is a spare bit */
+    /* On MRAM, flash's busy bit is a spare bit that can be stored as 1. It then means nothing. */
+    chip->busy_bit_is_stored_ = (status & STATUS_BUSY) != 0;
     if (!error)
         error = identify(chip);
     if (!error)

@@ -22,9 +22,9 @@ static inline bool is_fujitsu(const uint8_t id[SHORT_ID_SIZE])
     return id[0] == FUJITSU && id[1] == CONTINUATION;
 }
 
-/* The size, or 0. The low five bits of the product byte are a density, but need not be on every
- * part, so only known products pass. 0x45 is listed for both the MB85RS256LYA and the MB85RS512LY,
- * and the smaller size is safe on either. */
+/* The size, or 0 for an unknown part. On the known parts the low five bits of the product byte give
+ * the size, but other parts may differ. 0x45 is listed for both the MB85RS256LYA and the
+ * MB85RS512LY, and the smaller size is safe on either. */
 static inline uint32_t fujitsu_size(uint8_t product)
 {
     static const uint8_t known[] = {0x01, 0x03, 0x04, 0x05, 0x21, 0x23, 0x24, 0x25, 0x26,
@@ -32,13 +32,14 @@ static inline uint32_t fujitsu_size(uint8_t product)
     return is_among(product, known, sizeof known) ? UINT32_C(1024) << (product & 0x1FU) : 0;
 }
 
-/* The older parts have nothing above the density. */
+/* The older parts have no sleep mode. Their product byte has no bit set above those five. */
 static inline bool fujitsu_sleeps(uint8_t product)
 {
     return product > 0x1F;
 }
 
-/* The size, or 0. The Excelon parts, from 0x2A on, count their density in another way. */
+/* The size, or 0 for an unknown part. That includes the Excelon parts, whose product bytes start at
+ * 0x2A and encode the size in another way. */
 static inline uint32_t infineon_size(const uint8_t id[INFINEON_ID_SIZE])
 {
     for (size_t i = 0; i < 6; i++)
@@ -52,7 +53,8 @@ static inline uint32_t infineon_size(const uint8_t id[INFINEON_ID_SIZE])
 
 typedef enum chip_kind { KIND_RAM, KIND_PAGED, KIND_UNSURE } chip_kind;
 
-/* Flash, EEPROM and ReRAM are paged. A chip without an ID counts as RAM, as the MR25H is. */
+/* "Paged" stands for flash, EEPROM and ReRAM, which write in pages and which the driver refuses. A
+ * chip without an ID counts as RAM, because the MR25H has none. */
 static inline chip_kind kind_of(const uint8_t id[SHORT_ID_SIZE])
 {
     /* Spansion, XTX, Zbit, Eon, Adesto, ST and Micron, Micron, AMIC, ESI, Tenx, Sanyo, Boya, Puya,

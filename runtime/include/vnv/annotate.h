@@ -1,14 +1,14 @@
-/* What a schema header says to vnvgen; see docs/schemas.md.
+/* The annotations that turn a C header into a schema; see docs/schemas.md.
  *
  *   VNV_DECLARE(node);                   declares node_handle, for use inside the schema
  *   struct VNV_OBJECT node { ... };      a type whose objects live in the heap
  *   uint8_t ttl VNV_DEFAULT(64);         what a member holds in a new object; any C initialiser
- *   uint32_t dst VNV_WAS(dest, to);      former names, so that stored values survive a rename
- *   VNV_ROOT(node, first);               an object that is the same on every boot
+ *   uint32_t dst VNV_WAS(dest, to);      earlier names, so that stored values survive a rename
+ *   VNV_ROOT(node, first);               an object that always exists, under this name
  *   VNV_ARRAY(int16_t, grid, 100, 200);  an array that may be far larger than RAM
  *   VNV_QUEUE(reading, outbox);          a double-ended queue of values
  *
- * For your compiler they declare no data and change no layout.
+ * Only vnvgen reads them. For your compiler they declare no data and change no layout.
  */
 #ifndef VNV_ANNOTATE_H
 #define VNV_ANNOTATE_H
@@ -17,8 +17,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Editors and linters see a handle as a pointer to its object. The generated header repeats the
- * typedef, which C99 allows only as an extension. */
+/* With VNV_PARSE_VIEW, for editors and linters, a handle is a pointer to its object. Otherwise it
+ * points to an incomplete struct. The generated header repeats the typedef, which C99 allows only
+ * as an extension, so the warning about that is turned off. */
 #if defined(VNV_PARSE_VIEW)
 #define VNV_DECLARE(type) typedef struct type *type##_handle
 #elif defined(__clang__)
@@ -39,7 +40,8 @@
 /* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types and names. */
 #ifdef VNV_READING_SCHEMA_
 
-/* A value is noted twice: with its macros expanded, and as it was written. */
+/* vnvgen defines VNV_READING_SCHEMA_, and finds each annotation as an attribute that holds text. A
+ * value is in that text twice: with its macros expanded, and as it was written. */
 #define VNV_EXPANDED_(...) VNV_QUOTED_(__VA_ARGS__)
 #define VNV_QUOTED_(...) #__VA_ARGS__
 #define VNV_NOTE_(text) __attribute__((annotate("vnv_" text)))

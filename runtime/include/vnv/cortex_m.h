@@ -9,14 +9,14 @@ extern "C" {
 #endif
 
 /* Saves the core registers, PRIMASK, BASEPRI and, if the code is compiled for an FPU, its
- * registers. The NVIC and SysTick are for on_resume to set.
+ * registers. It does not save the NVIC or SysTick; set them up again in on_resume.
  *
- * The port defines PendSV_Handler, and gives it the lowest priority. In any other handler
- * vnv_persist() returns VNV_DEFERRED, and the checkpoint is made there.
+ * The port defines PendSV_Handler, and gives it the lowest priority. Called in any other handler,
+ * vnv_persist() raises PendSV and returns VNV_DEFERRED, and PendSV makes the checkpoint.
  *
- * For that the PendSV vector must lead to the handler by the time a heap is opened, and when
- * on_resume returns. Where it has another name, define that as a function that calls
- * PendSV_Handler(). Otherwise a persist in a handler fails with VNV_ERR_CONFIG, which goes to
+ * So the PendSV vector must lead to PendSV_Handler by the time a heap is opened, and again when
+ * on_resume returns. If your vector table uses another name, define a function of that name which
+ * calls PendSV_Handler(). Otherwise a persist in a handler fails with VNV_ERR_CONFIG, which goes to
  * on_persisted or, without one, is a fault. */
 extern const vnv_cpu vnv_cortex_m;
 

@@ -13,19 +13,20 @@ extern "C" {
 
 /* Use designated initialisers; a zero member means the default. */
 typedef struct vnv_i2c_config {
-    /* Required; 0 if every byte was acknowledged. One transaction with the 7-bit address `device`:
-     * start and write `command`; then either go on writing n bytes from `src`, with no new start,
-     * or make a repeated start and read n bytes into `dst`; then stop. The other pointer is NULL.
-     * It runs wherever vnv_persist() does. */
+    /* Required. Makes one transaction with the 7-bit address `device`, and returns 0 if every byte
+     * was acknowledged. It is called wherever vnv_persist() is, so perhaps in an interrupt.
+     *   `src` is set:  start, write `command`, write n bytes from `src`, stop
+     *   `dst` is set:  start, write `command`, repeated start, read n bytes into `dst`, stop */
     int (*transfer)(void *ctx, uint8_t device, const uint8_t *command, size_t command_size,
                     const void *src, void *dst, size_t n);
     void *ctx;
 
-    /* 0x50 to 0x57, with zeros in the bits that carry memory address. Default: 0x50. */
+    /* The chip's address, 0x50 to 0x57. Some chips take the top bits of a memory address in the low
+     * bits of this one; leave those bits 0. Default: 0x50. */
     uint8_t device;
 
-    /* Of the whole chip: a power of two from 512 bytes to 512 KiB. Up to 2 KiB an address takes
-     * one byte, above that two; its further bits go into the device address.
+    /* The size of the whole chip: a power of two from 512 bytes to 512 KiB. Up to 2 KiB a memory
+     * address is sent as one byte, above that as two; its further bits go into the device address.
      * Default: from the chip's ID, which is not read if this is set. */
     uint32_t size;
 

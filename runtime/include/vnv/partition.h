@@ -17,9 +17,9 @@ typedef struct vnv_partition {
     uint32_t offset_;
 } vnv_partition;
 
-/* The `size` bytes of `device` from `offset` on, at any alignment. Copies `device` and touches no
- * stored byte. VNV_ERR_CONFIG if they do not lie within the device; vnv_open() then refuses the
- * storage too. Keeping partitions apart is up to you. */
+/* Makes a partition of the `size` bytes of `device` from `offset` on, at any alignment. It copies
+ * the struct `*device`, and touches no stored byte. VNV_ERR_CONFIG if those bytes do not lie within
+ * the device; vnv_open() then refuses the storage too. Overlapping partitions are not detected. */
 vnv_status vnv_partition_open(vnv_partition *partition, const vnv_storage *device, uint32_t offset,
                               uint32_t size);
 

@@ -21,7 +21,7 @@ typedef struct vnv_pthread_lock {
     bool holder_queued_;
 } vnv_pthread_lock;
 
-/* VNV_ERR_CONFIG, with errno set, if the system has no mutex to give. */
+/* VNV_ERR_CONFIG, with errno set, if pthread_mutex_init() fails. */
 vnv_status vnv_pthread_lock_init(vnv_pthread_lock *lock);
 
 /* Close the heaps that use it first. */

@@ -9,7 +9,7 @@ extern "C" {
 #endif
 
 /* Saves the integer registers, mstatus, mepc and mcause. Trap handlers must run on the program's
- * stack. mtvec, mie and the interrupt controller are for on_resume to set.
+ * stack. It does not save mtvec, mie or the interrupt controller; set them up again in on_resume.
  *
  * Handlers must save their registers on that stack themselves. Where the core keeps them in a
  * hidden stack of its own, as WCH's do for "WCH-Interrupt-fast" handlers, the program cannot

@@ -13,9 +13,10 @@ extern "C" {
 
 /* Use designated initialisers; a zero member means the default. */
 typedef struct vnv_spi_config {
-    /* Required; 0 on success. One frame in SPI mode 0 or 3: select the chip, send `command`, then
-     * send n bytes from `src` or receive n bytes into `dst`, and deselect, also after an error.
-     * The other pointer is NULL; both are when n is 0. It runs wherever vnv_persist() does. */
+    /* Required. Makes one frame in SPI mode 0 or 3, and returns 0 on success: select the chip, send
+     * `command`, then send n bytes from `src` or receive n bytes into `dst`, and deselect, also
+     * after an error. Only one of `src` and `dst` is set, and neither if n is 0. It is called
+     * wherever vnv_persist() is, so perhaps in an interrupt. */
     int (*transfer)(void *ctx, const uint8_t *command, size_t command_size, const void *src,
                     void *dst, size_t n);
 
@@ -27,7 +28,7 @@ typedef struct vnv_spi_config {
     uint32_t size;         /* of the whole chip. Default: from its ID */
     uint8_t address_bytes; /* 2, 3 or 4. Default: 2 up to 64 KiB, 3 up to 16 MiB, else 4 */
     size_t max_transfer;   /* the largest n; at least 8 unless size is set. Default: no limit */
-    bool wake_command;     /* it wakes on opcode 0xAB (MR25H). Default: on being selected */
+    bool wake_command;     /* the chip wakes on opcode 0xAB (MR25H). Default: when selected */
 } vnv_spi_config;
 
 /* Must stay in place while a heap uses it. */
@@ -41,8 +42,8 @@ typedef struct vnv_spi {
 
 /* Checks that the chip answers, waiting up to 10 ms for that if delay_us is set, and finds its
  * size. If the size is given, refuses flash with VNV_CHIP_UNSUPPORTED. Changes no stored byte.
- * After VNV_CHIP_PROTECTED the storage works but for writes to the protected blocks, which fail;
- * after any other error vnv_open() refuses it. */
+ * After VNV_CHIP_PROTECTED you can use the storage, but writes to the protected blocks fail. After
+ * any other error vnv_open() refuses it. */
 vnv_chip_status vnv_spi_open(vnv_spi *chip, const vnv_spi_config *config);
 
 /* The calls below use the bus, so make them while no heap call can run: mask the power-fail
@@ -51,11 +52,11 @@ vnv_chip_status vnv_spi_open(vnv_spi *chip, const vnv_spi_config *config);
 /* Clears block protection for good. VNV_CHIP_PROTECTED if the WP pin forbids that. */
 vnv_chip_status vnv_spi_unprotect(vnv_spi *chip);
 
-/* The next read or write wakes the chip again, and waits until it answers: 450 microseconds for
- * most parts, else 5 or 10 ms. A chip that is silent after that is VNV_CHIP_ABSENT. */
+/* Puts the chip to sleep. The next read or write wakes it, and waits until it answers: 450
+ * microseconds for most parts, else 5 or 10 ms. A chip that stays silent gives VNV_CHIP_ABSENT. */
 vnv_chip_status vnv_spi_sleep(vnv_spi *chip);
 
-/* Wakes the chip ahead of need, so that a persist does not pay for it. */
+/* Wakes the chip now, so that a later persist need not wait for it. */
 vnv_chip_status vnv_spi_wake(vnv_spi *chip);
 
 #ifdef __cplusplus

@@ -1,6 +1,12 @@
-/* A handler can only be left by an exception return, so one that was saved must be entered again
- * after the reboot. That is why the one handler that makes checkpoints is PendSV: software can
- * raise it, and at the lowest priority it never lies on top of another. */
+/* Resume mode on Cortex-M: saves the registers on the stack, and restores them after a reboot.
+ * vnv_cpu in vnv/resume.h says what capture(), unwind(), descend() and postpone() must do.
+ *
+ * The only way out of an exception handler is an exception return. So to resume a state that was
+ * saved in a handler, the CPU must be in that same handler again. For that reason PendSV is the
+ * only handler that makes checkpoints: software can raise it after the reboot, and at the lowest
+ * priority it never runs on top of another handler. A persist in any other handler raises PendSV.
+ *
+ * The last part of this file checks that the PendSV vector really leads here. */
 #include <vnv/cortex_m.h>
 
 #include <vnv/internal/naked.h>
@@ -23,17 +29,23 @@
 
 enum { THREAD_MODE = 0, PENDSV = 14 };
 
-/* The last vector, other than PendSV_Handler itself, that was tried, and whether it led there. */
+/* A trial raises PendSV to see whether a vector that is not PendSV_Handler itself still leads
+ * there. These are the last vector that was tried, the result, and whether a trial is running. */
 static uint32_t tried_vector;
 static bool has_passed;
 static volatile bool is_on_trial;
 
-/* The frame that PendSV is to return through, instead of its own. */
+/* Set by unwind() after a reboot: the saved frame that PendSV is to continue from. */
 static void *volatile awaited_frame;
 
-/* The frame, from the stack pointer up: IPSR, PRIMASK, BASEPRI and r8 to r11; with an FPU, FPSCR, a
- * spare word and s16 to s31; two spare words, r4 to r7 and lr. The spares keep it aligned. The
- * other registers are dead, or in the exception frame. */
+/* Pushes this frame, listed from the stack pointer up:
+ *
+ *   IPSR, PRIMASK, BASEPRI, r8 to r11
+ *   FPSCR, a spare word, s16 to s31     only with an FPU
+ *   two spare words, r4 to r7, lr
+ *
+ * The spare words keep the stack aligned. The other registers need not survive a call; in an
+ * interrupt, the CPU has already stacked them. */
 VNV_NAKED_ static vnv_status capture(VNV_UNUSED_ void (*save)(void *, void *),
                                      VNV_UNUSED_ void *arg)
 {
@@ -42,7 +54,8 @@ VNV_NAKED_ static vnv_status capture(VNV_UNUSED_ void (*save)(void *, void *),
             "mrs r2, primask\n"
             "cpsid i\n"
 #ifdef __ARM_FP
-            /* This also makes a handler's lazily stacked s0 to s15 reach its frame. */
+            /* The CPU puts off stacking s0 to s15 for an interrupt until the FPU is first used.
+             * This is such a use, so they are in the saved stack too. */
             "vpush {s16-s31}\n"
             "vmrs r3, fpscr\n"
             "push {r3, r4}\n"
@@ -79,7 +92,8 @@ VNV_NAKED_ static void pop_frame(VNV_UNUSED_ void *sp, VNV_UNUSED_ vnv_status st
             "mov r10, r6\n"
             "mov r11, r7\n"
 #ifdef __ARM_FP
-            /* Lazy stacking that is still due goes to the abandoned frame, below this one. */
+            /* If the CPU still has to stack s0 to s15 for this PendSV, it does so now. That does
+             * no harm: their place is in the frame that is being abandoned, below this one. */
             "pop {r3, r4}\n"
             "vmsr fpscr, r3\n"
             "vpop {s16-s31}\n"
@@ -115,6 +129,8 @@ static void raise_pendsv(void)
     ICSR = ICSR_PENDSVSET;
 }
 
+/* The frame's first word is the exception that it was saved in. If that is not the running one,
+ * the state was saved in PendSV before a reboot, and only PendSV can continue from it. */
 static void unwind(void *sp, vnv_status status)
 {
     if (*(const uint32_t *)sp == running_exception())
@@ -153,6 +169,7 @@ void PendSV_Handler(void)
     vnv_persist_all();
 }
 
+/* Whether a handler may start with this instruction before it does anything of its own. */
 static bool is_preamble(uint16_t instruction)
 {
     return instruction >> 9 == 0x5A ||         /* push */
@@ -178,8 +195,9 @@ static bool is_dead_end(uint32_t vector)
     return is_breakpoint || is_tight_loop || reads_psp;
 }
 
-/* Raises PendSV, and sees whether it arrives. It has the highest priority for that moment, and the
- * handler masks interrupts again, so none that the caller has masked gets in. */
+/* Raises PendSV, and sees whether PendSV_Handler runs. The caller may have interrupts masked, and
+ * none of them must get in. So PendSV has the highest priority for this moment, and its handler
+ * masks interrupts again before it returns. */
 static bool passes_trial(void)
 {
     uint32_t primask;
@@ -197,7 +215,8 @@ static bool passes_trial(void)
     return has_arrived;
 }
 
-/* The vector may name a function that calls PendSV_Handler, which only a trial can show. */
+/* Whether the PendSV vector leads to PendSV_Handler. It may hold another function that calls the
+ * handler, which only a trial can show. */
 static bool is_wired(void)
 {
     const uint32_t table = VTOR;

@@ -1,3 +1,4 @@
+/* Lets a POSIX signal play the part of the power-fail interrupt. */
 #if !defined(_POSIX_C_SOURCE) && !defined(__APPLE__)
 #define _POSIX_C_SOURCE 200809L
 #endif

@@ -1,9 +1,12 @@
-/* The lock is the flag `taken_`, which a signal handler may swap. The mutex only lets waiting
- * threads sleep in turn.
+/* A lock for pthreads that a signal handler can try, which a pthread mutex does not allow.
  *
- * Every access to the flag is an exchange, even a failed try and the unlock. So of a persist that
- * finds the lock taken and the holder's unlock, the later sees all that came before the earlier,
- * and the holder cannot miss the request. */
+ * The real lock is the atomic flag `taken_`. The mutex `queue_` is there only so that threads can
+ * sleep while they wait their turn; a persist goes straight for the flag.
+ *
+ * A persist that finds the flag taken leaves a request, which the holder looks for after unlocking.
+ * The holder must not miss it. So every access to the flag is an exchange, even a failed try and
+ * the unlock, which orders the two. If the try comes first, the holder sees the request. If the
+ * unlock comes first, the try succeeds. */
 #if !defined(_POSIX_C_SOURCE) && !defined(__APPLE__)
 #define _POSIX_C_SOURCE 200809L
 #endif
@@ -25,8 +28,8 @@ static void take(void *ctx)
 {
     vnv_pthread_lock *lock = ctx;
     pthread_mutex_lock(&lock->queue_);
-    /* Only a persist can hold the flag now, and it cannot wake us from a handler. Sleeping rather
-     * than yielding lets it finish even in a thread of lower priority. */
+    /* Only a persist can hold the flag now. It may be in a signal handler, which cannot wake this
+     * thread, so poll. Sleeping rather than yielding also lets a thread of lower priority run. */
     while (!try_take(lock))
         nanosleep(&(struct timespec){.tv_nsec = 20000}, NULL);
     lock->holder_queued_ = true;

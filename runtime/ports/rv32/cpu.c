@@ -1,3 +1,5 @@
+/* Resume mode on RV32: saves the registers on the stack, and restores them after a reboot.
+ * vnv_cpu in vnv/resume.h says what capture(), unwind() and descend() must do. */
 #include <vnv/rv32.h>
 
 #include <vnv/internal/naked.h>
@@ -7,8 +9,8 @@
 #error "This port is for RV32I, M, A and C, without floating-point or vector state."
 #endif
 
-/* The frame of 80 bytes: mstatus, mepc, mcause, and then these. In a trap handler, the handler's
- * own frame has the other registers. */
+/* capture() pushes a frame of 80 bytes: mstatus, mepc, mcause, and then the registers below. The
+ * others need not survive a call; in an interrupt, the trap handler has already stacked them. */
 #define EACH_REGISTER(instruction)                                                                 \
     ".set .Loffset, 12\n"                                                                          \
     ".irp register, ra, gp, tp, s0, s1, s2, s3, s4, s5, s6, s7, s8, s9, s10, s11\n" instruction    \
