@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from .figures import Figures
 from .stack import CallGraph, Chain
-from .tools import BENCH, CORE, INCLUDE, VNVGEN, run
+from .tools import BENCH, CORE, INCLUDE, ROOT, VNVGEN, BenchError, run
 
 METRIC = "arm_bytes"
 COMPILER = "arm-none-eabi-gcc"
@@ -25,7 +25,19 @@ _SECTION = re.compile(r"^ \.(text|rodata|data|bss)(\S*)\s+0x\w+\s+(0x\w+) (\S+)$
 
 _OPENING = ["vnv_open", "vnv_format"]
 _SAFE_POINT = {"*safe_point": "vnv_safe_point"}
+# Only a heap that is being opened checks for a silent device, and such a heap is not persisted.
+_WATCH = {"vnv_device_check_answer"}
 _MIGRATION = {"*migrate": "vnv_migrate_"}
+
+
+def _store_operations(graph: CallGraph) -> dict[str, str]:
+    """What each call through the store's interface reaches on byte-writable storage."""
+    table = (ROOT / "runtime/src/store/fram.c").read_text(encoding="utf-8")
+    members = dict(re.findall(r"^ +\.(\w+) = (\w+),$", table, re.MULTILINE))
+    called = [pointer for pointer in graph.pointers() if pointer.startswith("*vnv_store()->")]
+    if not called:
+        raise BenchError("the call graph has no call of the store")
+    return {pointer: members[pointer.split("->")[1]] for pointer in called}
 
 
 class _Section(NamedTuple):
@@ -80,11 +92,14 @@ class Firmware:
             "collect": (["vnv_collect"], {}),
             "migration": (_OPENING, _MIGRATION),
         }
-        return {
-            f"stack/{group}/{variant}": graph.deepest(entries, pointers | more)
-            for group, (entries, pointers) in groups.items()
-            for variant, more in {"alone": {}, "deferred": _SAFE_POINT}.items()
-        }
+        chains = {}
+        for group, (entries, own_pointers) in groups.items():
+            pointers = _store_operations(graph) | own_pointers
+            alone = graph.deepest(entries, pointers, () if entries is _OPENING else _WATCH)
+            deferred = graph.deepest(entries, pointers | _SAFE_POINT, _WATCH)
+            chains[f"stack/{group}/alone"] = alone
+            chains[f"stack/{group}/deferred"] = max(alone, deferred)
+        return chains
 
     def _sections(self) -> list[_Section]:
         kept = (self._folder / "migration.map").read_text().split("memory map")[1]

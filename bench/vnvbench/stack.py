@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -44,16 +44,24 @@ class CallGraph:
     def __contains__(self, function: str) -> bool:
         return function in self._frames
 
-    def deepest(self, entries: Iterable[str], pointers: Mapping[str, str]) -> Chain:
+    def pointers(self) -> set[str]:
+        """All that anything is called through."""
+        return {name for names in self._callees.values() for name in names if name[0] == "*"}
+
+    def deepest(
+        self, entries: Iterable[str], pointers: Mapping[str, str], never_called: Container[str] = ()
+    ) -> Chain:
         """`pointers` says what a call through `*name` reaches. Any other counts for nothing, as
         does a function that is in none of the files."""
         known: dict[str, Chain] = {}
+        statics = {_name(function): function for function in self._frames}
+        pointers = {pointer: statics.get(name, name) for pointer, name in pointers.items()}
 
         def visit(function: str, callers: tuple[str, ...]) -> Chain:
             function = pointers.get(function, function)
             if function in callers:
                 raise BenchError(f"recursion: {' > '.join((*callers, function))}")
-            if function not in self._frames:
+            if function not in self._frames or function in never_called:
                 return Chain(0, ())
             if function not in known:
                 size = self._frames[function]
@@ -66,7 +74,7 @@ class CallGraph:
 
         if unknown := [name for name in (*entries, *pointers.values()) if name not in self]:
             raise BenchError(f"the call graph has no function {unknown[0]}")
-        if uncalled := pointers.keys() - set().union(*self._callees.values()):
+        if uncalled := pointers.keys() - self.pointers():
             raise BenchError(f"the call graph has no call through {min(uncalled)}")
         return max(visit(entry, ()) for entry in entries)
 
@@ -90,7 +98,7 @@ def _tail_calls(object_file: Path) -> set[tuple[str, str]]:
 def _pointer_called_at(place: str) -> str:
     file, line, column = place.rsplit(":", 2)
     source = Path(file).read_text(encoding="utf-8").splitlines()[int(line) - 1]
-    name = re.search(r"(\w+)\(", source[int(column) - 1 :])
+    name = re.search(r"((?:vnv_store\(\w+\)->)?\w+)\(", source[int(column) - 1 :])
     if not name:
         raise BenchError(f"{place}: cannot tell which pointer is called")
-    return f"*{name[1]}"
+    return "*" + re.sub(r"\(\w+\)", "()", name[1])

@@ -3,3 +3,4 @@
 #include "containers/element_checks.c"
 #include "containers/queue.c"
 #include "containers/segments.c"
+#include "containers/slots.c"

@@ -3,8 +3,10 @@
 
 void vnv_journal_apply(vnv_heap *heap)
 {
-    for (unsigned i = 0; i < heap->published; i++)
-        vnv_store_write(heap, heap->journal[i].address, heap->journal[i].value, 4);
+    for (unsigned i = 0; i < heap->published && !heap->failure; i++) {
+        vnv_store_safe_point(heap);
+        vnv_store(heap)->write(heap, heap->journal[i].address, heap->journal[i].value, 4);
+    }
     if (!heap->failure)
         heap->published = 0;
 }

@@ -1,10 +1,15 @@
-/* Reading and writing the store's working view. Everything from the allocator up goes through here,
- * since each of these applies the journal first. */
+/* Reading and writing any number of bytes. Everything from the allocator up goes through here.
+ *
+ * Each of these applies the journal first, and then goes in steps with a safe point before each.
+ * Addresses may have come from storage, so one outside the store fails with VNV_ERR_DAMAGED. */
 #ifndef VNV_ALLOCATION_TRANSFER_H
 #define VNV_ALLOCATION_TRANSFER_H
 
 #include "journal.h"
 
+void vnv_read_view(vnv_heap *heap, vnv_view view, uint32_t address, void *dst, uint32_t size);
+
+/* This and the rest use the working view. */
 void vnv_read_bytes(vnv_heap *heap, uint32_t address, void *dst, uint32_t size);
 
 /* 0 if the call has failed. */

@@ -10,11 +10,6 @@ typedef struct patch {
     uint32_t value;
 } patch;
 
-static uint32_t segment_size(const vnv_pinned_queue *queue)
-{
-    return VNV_SEGMENT_LINKS + ((uint32_t)queue->slots * queue->element_size);
-}
-
 /* The block of the header or a segment, which must have this `size` unless that is 0. The program
  * did not supply the handle, so a bad one means that the image is damaged. */
 static uint32_t block_of(const vnv_pinned_queue *queue, uint32_t key, uint32_t size)
@@ -32,7 +27,7 @@ static uint32_t block_of(const vnv_pinned_queue *queue, uint32_t key, uint32_t s
 static vnv_line_ *find_segment(const vnv_pinned_queue *queue, uint32_t key)
 {
     vnv_line_ *line = vnv_swap_hit(queue->heap, key, queue->type);
-    if (line && (line == queue->header || line->size != segment_size(queue))) {
+    if (line && (line == queue->header || line->size != vnv_segment_size(queue))) {
         vnv_line_unpin(line, VNV_READS_);
         vnv_fail(queue->heap, VNV_ERR_DAMAGED);
         return NULL;
@@ -42,7 +37,7 @@ static vnv_line_ *find_segment(const vnv_pinned_queue *queue, uint32_t key)
 
 uint32_t vnv_segments_used(const vnv_pinned_queue *queue)
 {
-    const uint32_t length = vnv_header_get(queue, VNV_HEADER_LENGTH);
+    const uint32_t length = vnv_header_length(queue);
     if (!length)
         return vnv_min(vnv_header_get(queue, VNV_HEADER_SEGMENTS), 1);
     return ((vnv_header_first_slot(queue) + length - 1) / queue->slots) + 1;
@@ -52,10 +47,10 @@ static bool is_sound(const vnv_pinned_queue *queue)
 {
     const uint32_t segments = vnv_header_get(queue, VNV_HEADER_SEGMENTS);
     return queue->header->size == VNV_QUEUE_HEADER_SIZE &&
-           segment_size(queue) <= VNV_MAX_OBJECT_SIZE &&
+           vnv_segment_size(queue) <= VNV_MAX_OBJECT_SIZE &&
            vnv_header_first_slot(queue) < queue->slots &&
            segments <= queue->heap->space.entry_count &&
-           vnv_header_get(queue, VNV_HEADER_LENGTH) <= vnv_store_end(queue->heap) &&
+           vnv_header_length(queue) <= vnv_store_end(queue->heap) &&
            vnv_segments_used(queue) <= segments;
 }
 
@@ -102,7 +97,7 @@ uint32_t vnv_segment_neighbour(const vnv_pinned_queue *queue, uint32_t segment, 
 
 uint32_t vnv_segments_cacheable(const vnv_pinned_queue *queue)
 {
-    return (uint32_t)(queue->heap->cache.end / vnv_span_of_size((size_t)segment_size(queue)));
+    return (uint32_t)(queue->heap->cache.end / vnv_span_of_size((size_t)vnv_segment_size(queue)));
 }
 
 vnv_line_ *vnv_segment_fetch(const vnv_pinned_queue *queue, uint32_t segment, bool is_empty,
@@ -112,14 +107,14 @@ vnv_line_ *vnv_segment_fetch(const vnv_pinned_queue *queue, uint32_t segment, bo
     vnv_line_ *line = find_segment(queue, segment);
     if (line || heap->failure)
         return line;
-    *block = block_of(queue, segment, segment_size(queue));
+    *block = block_of(queue, segment, vnv_segment_size(queue));
     heap->misses++;
     if (heap->failure)
         return NULL;
 
     /* A long queue that evicted its own segments would lose each just before it is needed. */
     const bool is_long = vnv_segments_used(queue) > vnv_segments_cacheable(queue) / 2;
-    const vnv_line_spec wanted = {segment, queue->type, (uint16_t)segment_size(queue), 0,
+    const vnv_line_spec wanted = {segment, queue->type, (uint16_t)vnv_segment_size(queue), 0,
                                   is_long ? VNV_EVICT_COLD : VNV_EVICT_ANY};
     line = vnv_swap_in(heap, &wanted, *block, is_empty ? VNV_SEGMENT_LINKS : wanted.size);
     vnv_catch(heap, VNV_ERR_CACHE_FULL);
@@ -156,12 +151,10 @@ static patch link_patch(uint32_t segment, vnv_end towards, uint32_t neighbour)
     return (patch){segment, 4 * (unsigned)towards, neighbour};
 }
 
-/* The links and the header change in the journal that adds the object, so that all happen or none.
- */
-void vnv_segments_grow(const vnv_pinned_queue *queue)
+/* The links and the header change in the journal that adds the object: all of it, or none. */
+void vnv_segments_add_spare(const vnv_pinned_queue *queue, uint32_t spare)
 {
     vnv_heap *heap = queue->heap;
-    const uint32_t spare = vnv_object_prepare(heap, segment_size(queue));
     const uint32_t segments = vnv_header_get(queue, VNV_HEADER_SEGMENTS);
     const uint32_t before = segments ? vnv_header_get(queue, VNV_HEADER_BACK) : spare;
     const uint32_t after = segments ? vnv_segment_neighbour(queue, before, VNV_BACK) : spare;

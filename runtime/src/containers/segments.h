@@ -48,9 +48,19 @@ static inline void vnv_header_put(const vnv_pinned_queue *queue, unsigned word, 
     vnv_put32(vnv_line_data_(queue->header) + ((size_t)4 * word), value);
 }
 
+static inline uint32_t vnv_header_length(const vnv_pinned_queue *queue)
+{
+    return vnv_header_get(queue, VNV_HEADER_LENGTH);
+}
+
 static inline uint32_t vnv_header_first_slot(const vnv_pinned_queue *queue)
 {
     return vnv_header_get(queue, VNV_HEADER_SHAPE) & 0xFFFF;
+}
+
+static inline uint32_t vnv_segment_size(const vnv_pinned_queue *queue)
+{
+    return VNV_SEGMENT_LINKS + ((uint32_t)queue->slots * queue->element_size);
 }
 
 /* The segments from the front one to the back one. An empty queue has one, if it has any. */
@@ -63,8 +73,8 @@ uint32_t vnv_segment_neighbour(const vnv_pinned_queue *queue, uint32_t segment, 
 vnv_line_ *vnv_segment_fetch(const vnv_pinned_queue *queue, uint32_t segment, bool is_empty,
                              uint32_t *block);
 
-/* Adds a spare segment. */
-void vnv_segments_grow(const vnv_pinned_queue *queue);
+/* Makes a spare segment of the object that vnv_object_prepare() has given this handle. */
+void vnv_segments_add_spare(const vnv_pinned_queue *queue, uint32_t spare);
 
 /* Removes spare segments until `keep` are left. */
 void vnv_segments_trim(const vnv_pinned_queue *queue, uint32_t keep);

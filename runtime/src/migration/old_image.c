@@ -6,12 +6,6 @@
 /* C promises no more levels of anonymous structs and unions than this. */
 #define MAX_ANONYMOUS_DEPTH 64U
 
-static void read_view(vnv_heap *heap, vnv_view view, uint32_t address, void *dst, size_t size)
-{
-    vnv_journal_apply(heap);
-    vnv_store_read(heap, view, address, dst, (uint32_t)size);
-}
-
 static vnv_view view_of_objects(const vnv_old_image *image)
 {
     return vnv_old_objects_stay_readable(image) ? VNV_COMMITTED : VNV_WORKING;
@@ -19,7 +13,7 @@ static vnv_view view_of_objects(const vnv_old_image *image)
 
 void vnv_old_object_read(const vnv_old_image *image, uint32_t address, void *dst, size_t size)
 {
-    read_view(image->heap, view_of_objects(image), address, dst, size);
+    vnv_read_view(image->heap, view_of_objects(image), address, dst, (uint32_t)size);
 }
 
 void vnv_old_object_copy(const vnv_old_image *image, uint32_t to, uint32_t from, uint32_t size)
@@ -37,7 +31,7 @@ static void read_schema(const vnv_old_image *image, uint32_t offset, void *dst, 
     else if (in_copy < image->copied && size <= image->copied - in_copy)
         memmove(dst, image->copy + in_copy, size);
     else
-        read_view(image->heap, VNV_COMMITTED, image->block + offset, dst, size);
+        vnv_read_view(image->heap, VNV_COMMITTED, image->block + offset, dst, (uint32_t)size);
     if (image->heap->failure)
         memset(dst, 0, size);
 }

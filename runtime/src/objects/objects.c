@@ -54,9 +54,8 @@ uint32_t vnv_object_prepare(vnv_heap *heap, uint32_t size)
     return vnv_table_prepare(heap, size);
 }
 
-uint32_t vnv_object_create(vnv_heap *heap, uint32_t type, uint32_t size)
+uint32_t vnv_object_add(vnv_heap *heap, uint32_t key, uint32_t type, uint32_t size)
 {
-    const uint32_t key = vnv_object_prepare(heap, size);
     const vnv_type *layout = &heap->schema->types[type & VNV_ENTRY_TYPE];
     vnv_line_ *line = NULL;
     if (heap->failure)
@@ -102,7 +101,8 @@ vnv_status vnv_new(vnv_heap *heap, unsigned type, size_t length, vnv_handle *han
         if (length > VNV_MAX_OBJECT_SIZE || size > VNV_MAX_OBJECT_SIZE ||
             !vnv_lines_could_hold(heap, &wanted))
             vnv_fail(heap, VNV_ERR_TOO_BIG);
-        *handle = (vnv_handle)(uintptr_t)vnv_object_create(heap, type, size);
+        const uint32_t key = vnv_object_prepare(heap, size);
+        *handle = (vnv_handle)(uintptr_t)vnv_object_add(heap, key, type, size);
     }
     return vnv_leave(heap);
 }

@@ -10,12 +10,14 @@ uint32_t vnv_object_key(vnv_heap *heap, unsigned type, vnv_handle handle);
 /* Writes the defaults of a type to `size` bytes of the store. */
 void vnv_object_write_defaults(vnv_heap *heap, const vnv_type *type, uint32_t block, uint32_t size);
 
-/* vnv_table_prepare(), with room made for it under the dirty limit. */
+/* The first step in making an object: finds it a table entry and a block, and returns the handle
+ * that it will have. The block is in limbo, so a failure or a power loss from here on leaks
+ * nothing. */
 uint32_t vnv_object_prepare(vnv_heap *heap, uint32_t size);
 
-/* Makes an object that holds its defaults, and returns its handle. `type` may have
- * VNV_ENTRY_ROOT. */
-uint32_t vnv_object_create(vnv_heap *heap, uint32_t type, uint32_t size);
+/* The second step: gives the object its defaults, and adds it to the table. Returns `key`, or 0 on
+ * failure. `type` may have VNV_ENTRY_ROOT. */
+uint32_t vnv_object_add(vnv_heap *heap, uint32_t key, uint32_t type, uint32_t size);
 
 /* Publishes the removal of an object, with whatever is staged, and drops its line. */
 bool vnv_object_remove(vnv_heap *heap, uint32_t key, vnv_entry entry);

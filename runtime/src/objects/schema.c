@@ -107,7 +107,8 @@ static uint32_t root_size(const vnv_type *type)
 uint32_t vnv_schema_create_root(vnv_heap *heap, unsigned root)
 {
     const unsigned type = heap->schema->roots[root].type;
-    return vnv_object_create(heap, type | VNV_ENTRY_ROOT, root_size(&heap->schema->types[type]));
+    const uint32_t size = root_size(&heap->schema->types[type]);
+    return vnv_object_add(heap, vnv_object_prepare(heap, size), type | VNV_ENTRY_ROOT, size);
 }
 
 void vnv_schema_bind_roots(vnv_heap *heap)

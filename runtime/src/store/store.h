@@ -108,7 +108,7 @@ typedef struct vnv_store_ops_ {
 /* Chooses the store for this storage, and lays it out. The heap is otherwise zeroed. */
 void vnv_store_attach(vnv_heap *heap, const vnv_storage *storage);
 
-/* For example vnv_store(heap)->settle(heap). Reads and writes go through the functions below. */
+/* For example: vnv_store(heap)->settle(heap). */
 static inline const vnv_store_ops *vnv_store(const vnv_heap *heap)
 {
     return heap->store.ops;
@@ -133,17 +133,12 @@ static inline uint32_t vnv_store_checkpoint_id(const vnv_heap *heap)
     return heap->store.checkpoint_id;
 }
 
-/* Serves a persist that is waiting. This is the store's only call upward. */
+/* Serves a persist that is waiting. Call it before each step. */
 static inline void vnv_store_safe_point(vnv_heap *heap)
 {
     if (heap->safe_point)
         heap->safe_point(heap);
 }
-
-/* Any number of bytes, with a safe point before each step. Addresses may come from storage, so one
- * outside the store fails with VNV_ERR_DAMAGED. */
-void vnv_store_read(vnv_heap *heap, vnv_view view, uint32_t address, void *dst, uint32_t size);
-void vnv_store_write(vnv_heap *heap, uint32_t address, const void *src, uint32_t size);
 
 /* A bus that nothing drives reads as all 00 or all FF, and reports no error. A write that went by
  * such a reading could land on the last checkpoint. So while a heap is opened or woken, the store
