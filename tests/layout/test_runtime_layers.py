@@ -5,6 +5,7 @@ import re
 from support import ROOT, RUNTIME, run
 
 SOURCES = RUNTIME / "src"
+DESIGN = ROOT / "docs/design.md"
 # From the bottom up. A part may use those on earlier rows, and not its neighbours on its own.
 LAYERS = [
     ["base"],
@@ -50,3 +51,20 @@ def test_a_part_links_only_against_those_below_it(tmp_path):
     uses = [(part, name) for part in LEVEL for name in symbols(part, "--undefined-only")]
     assert ("allocation", "vnv_fail") in uses
     assert not [(part, name) for part, name in uses if LEVEL[owner[name]] >= LEVEL[part]]
+
+
+def test_the_rest_knows_the_store_only_by_its_interface():
+    inside = re.compile(r"store/(?!store\.h)\w+\.h|(->|\.)store\b|\bvnv_(device|map|record|label)_")
+    above = [path for path in SOURCES.glob("*/*.[ch]") if path.parent.name != "store"]
+    assert not [path.name for path in above if inside.search(path.read_text())]
+
+
+def test_the_design_page_shows_these_layers_and_every_file():
+    rows = re.findall(r"^\| `(\w+)/` \|.*\| (.*) \|$", DESIGN.read_text(), re.MULTILINE)
+    assert [part for part, _ in reversed(rows)] == list(LEVEL)
+    for part, names in rows:
+        assert set(names.split(", ")) == {path.stem for path in (SOURCES / part).iterdir()}
+
+
+def test_each_file_opens_with_a_comment():
+    assert not [path.name for path in RUNTIME.rglob("*.[ch]") if path.read_text()[:2] != "/*"]

@@ -62,7 +62,8 @@ typedef struct vnv_note {
 
 /* All of these report errors through heap->failure, and leave the device alone once that is set. */
 typedef struct vnv_store_ops_ {
-    /* Sets the store's start and end to what a format of this device would give. */
+    /* Sets the store's start and end to what a format of this device would give. Both are multiples
+     * of VNV_STORE_ALIGNMENT. */
     void (*lay_out)(vnv_heap *heap);
 
     /* Writes nothing. With a heap, sets the start and the end to those that it was formatted with.
@@ -79,7 +80,7 @@ typedef struct vnv_store_ops_ {
      * VNV_ERR_DAMAGED if there is no such checkpoint. */
     void (*find_checkpoint)(vnv_heap *heap, uint32_t id, vnv_note *note);
 
-    /* Settles on the checkpoint that was found, and tidies what a power loss has left beside it. */
+    /* Goes on from the checkpoint that was found: tidies what a power loss has left beside it. */
     void (*take_over)(vnv_heap *heap);
 
     /* One step: `size` is not 0, and the bytes lie in the store and in one page. If a write fails,
