@@ -30,6 +30,7 @@ static uint16_t sample(uint32_t sequence, uint32_t channel)
 
 static void log_one_record(void)
 {
+    VNV_ATOMIC(&logger_heap); /* a checkpoint holds all of this update or none of it */
     record_handle fresh = record_new();
     require(fresh != NULL, "storage is full");
     fresh->sequence = book->taken++;

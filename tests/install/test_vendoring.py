@@ -1,4 +1,4 @@
-"""`vnvgen runtime` makes a copy that builds, also over an earlier one, and spares a user's files."""
+"""`vnvgen runtime` makes a copy that builds, also over an earlier one, and spares other files."""
 
 from projects import write_files
 from support import RUNTIME, VNVGEN, call, run
