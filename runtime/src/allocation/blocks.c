@@ -85,8 +85,8 @@ void vnv_block_free_limbo(vnv_heap *heap)
         return;
     uint32_t span = vnv_block_span(vnv_block_size(heap, block));
 
-    /* Before the first block is the anchor's last word, which is even and so reads as a used tag.
-     */
+    /* Before the first block is the anchor's last word, which is even and so reads as a
+     * used tag. */
     uint32_t before = vnv_block_free_span(heap, vnv_block_header(block) - VNV_TAG_SIZE);
     if (before) {
         block -= before;

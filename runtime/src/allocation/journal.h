@@ -15,8 +15,8 @@
 #define VNV_WORD_COST (VNV_RANGE_OVERHEAD + 4U)
 #define VNV_JOURNAL_COST (VNV_JOURNAL_WORDS_ * VNV_WORD_COST)
 
-/* At most VNV_JOURNAL_WORDS_ words can be staged. Reads do not see them until they are published.
- */
+/* At most VNV_JOURNAL_WORDS_ words can be staged. Reads do not see them until they
+ * are published. */
 void vnv_journal_stage(vnv_heap *heap, uint32_t address, uint32_t value);
 
 /* False, and the staged words are dropped, if the call has failed. Otherwise the caller changes

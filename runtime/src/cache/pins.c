@@ -26,8 +26,8 @@ vnv_line_ *vnv_pin_keep(vnv_heap *heap, vnv_line_ *line, const vnv_access *acces
                             : (line->state & VNV_LINE_PINS_) > MAX_SHORT_PINS * VNV_LINE_PIN_)
         vnv_fail(heap, VNV_ERR_CONFLICT);
 
-    /* Resume mode logs each pinned line. That is counted first, so that cleaning makes room for it.
-     */
+    /* Resume mode logs each pinned line. That is counted first, so that cleaning makes room
+     * for it. */
     const bool is_first = (line->state & VNV_LINE_PINNED) == VNV_LINE_PIN_;
     if (is_first && heap->on_persist)
         heap->cache.dirty += VNV_PIN_COST;

@@ -1,6 +1,6 @@
 /* Pins that outlast a call. A guard's pin keeps out what conflicts with it. A short pin, which the
- * rewriter takes for one expression, only keeps its line in place. Callers have entered the heap.
- */
+ * rewriter takes for one expression, only keeps its line in place. Callers have entered
+ * the heap. */
 #ifndef VNV_CACHE_PINS_H
 #define VNV_CACHE_PINS_H
 

@@ -15,8 +15,8 @@ typedef struct element_place {
     uint16_t offset; /* of the element in the chunk */
 } element_place;
 
-/* Checks that `count` elements from `index` on exist, and finds the first. False if there is none.
- */
+/* Checks that `count` elements from `index` on exist, and finds the first. False if there
+ * is none. */
 static bool find_chunk(vnv_heap *heap, unsigned root, uint32_t index, size_t count,
                        element_place *found)
 {

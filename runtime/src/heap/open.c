@@ -1,5 +1,5 @@
-/* Opening: finding the last checkpoint and going on from it, or formatting storage that has none.
- */
+/* Opening: finding the last checkpoint and going on from it, or formatting storage that
+ * has none. */
 #include "open.h"
 #include "../objects/schema.h"
 #include "../persist/checkpoint.h"

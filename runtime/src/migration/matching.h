@@ -1,5 +1,5 @@
-/* Matching: which node of the current schema takes over the values of an old one. It goes by name.
- */
+/* Matching: which node of the current schema takes over the values of an old one. It goes
+ * by name. */
 #ifndef VNV_MIGRATION_MATCHING_H
 #define VNV_MIGRATION_MATCHING_H
 

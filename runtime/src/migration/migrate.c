@@ -14,8 +14,8 @@ static uint32_t old_type_word(const vnv_old_image *image, unsigned type, unsigne
     return vnv_old_schema_word(image, VNV_SCHEMA_TYPES + (type * VNV_SCHEMA_TYPE_SIZE) + offset);
 }
 
-/* A root of objects goes by its name. An array or a queue has a type of its own, and follows that.
- */
+/* A root of objects goes by its name. An array or a queue has a type of its own, and
+ * follows that. */
 static unsigned match_of_root(const vnv_walk *walk, unsigned root)
 {
     const vnv_old_image *image = &walk->image;

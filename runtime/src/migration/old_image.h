@@ -33,8 +33,8 @@ typedef struct vnv_field {
 /* Finds and checks the old schema. */
 void vnv_old_image_open(vnv_old_image *image, vnv_heap *heap);
 
-/* Copies as much of the old description to RAM as fits in `room`, since it is read over and over.
- */
+/* Copies as much of the old description to RAM as fits in `room`, since it is read over
+ * and over. */
 void vnv_old_schema_keep_copy(vnv_old_image *image, uint8_t *copy, size_t room);
 
 /* A word of the old schema. It is read from the store's committed view, so the migration can free

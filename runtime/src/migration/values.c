@@ -112,8 +112,8 @@ vnv_change vnv_enum_compare(const vnv_old_image *image, const vnv_field *old,
 
 /* A value becomes that of the first old enumerator which has it and has a match. If no enumerator
  * has it, but enumerators of one bit each add up to it, it is a set of flags and is converted bit
- * by bit. Any other number stays as it is. False if it is the value of an enumerator that is gone.
- */
+ * by bit. Any other number stays as it is. False if it is the value of an enumerator that
+ * is gone. */
 static bool convert_enum(const vnv_old_image *image, const vnv_field *old, const vnv_field *current,
                          uint64_t *value)
 {

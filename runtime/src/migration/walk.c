@@ -126,8 +126,8 @@ static bool next_member(vnv_walk *walk, vnv_level *level)
 
 /* For a union and the compounds in it. Nothing says which member a union holds, so it cannot be
  * converted: it is copied if nothing in it has changed, and is lost otherwise. A first walk, which
- * writes nothing, looks for a change. That is left out if the comparison found none in any union.
- */
+ * writes nothing, looks for a change. That is left out if the comparison found none in
+ * any union. */
 static bool next_in_union(vnv_walk *walk, vnv_level *level, bool converts)
 {
     if (!walk->in_union) {

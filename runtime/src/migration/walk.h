@@ -48,8 +48,8 @@ void vnv_walk_begin(vnv_walk *walk, vnv_heap *heap, const vnv_config *config);
 /* VNV_TYPE_GONE if it has no match. */
 unsigned vnv_walk_match_of_type(const vnv_walk *walk, uint32_t type);
 
-/* Reports a loss at the innermost level; or, unless `stored` is VNV_NO_MATCH, of that node in it.
- */
+/* Reports a loss at the innermost level; or, unless `stored` is VNV_NO_MATCH, of that node
+ * in it. */
 void vnv_walk_lose(vnv_walk *walk, unsigned old);
 
 /* True if the types differ. Unless `to` is 0, converts the value between `from` and `from_end`

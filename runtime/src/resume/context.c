@@ -1,5 +1,5 @@
-/* Measuring, writing and reading a context. All three walk memory in the same way, so they agree.
- */
+/* Measuring, writing and reading a context. All three walk memory in the same way, so
+ * they agree. */
 #include "context.h"
 #include "../base/crc.h"
 

@@ -74,8 +74,8 @@ static void take_up(vnv_heap *heap)
 
     /* The interrupted call may be in the midst of applying the journal, and a later power loss may
      * tear a word of it. So the journal must stay published. But a dirty line may have had a newer
-     * value for one of its words, which the replay has just written. So the values are read anew.
-     */
+     * value for one of its words, which the replay has just written. So the values are
+     * read anew. */
     for (unsigned i = 0; i < published; i++)
         vnv_read_bytes(heap, heap->journal[i].address, heap->journal[i].value, 4);
     heap->published = published;

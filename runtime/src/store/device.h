@@ -18,8 +18,8 @@ void vnv_device_write(vnv_heap *heap, uint32_t at, const void *src, size_t size)
 void vnv_device_sync(vnv_heap *heap);
 
 /* Some single bytes decide what others mean: a byte of the map, or a record's state. If the write
- * of one has failed or is put off, it is pending, and must reach the device before anything else.
- */
+ * of one has failed or is put off, it is pending, and must reach the device before
+ * anything else. */
 static inline void vnv_device_set_pending(vnv_heap *heap, uint32_t at, uint8_t value)
 {
     heap->store.fram.pending_at = at;

@@ -13,8 +13,8 @@
  * There are two map roots, one for each view. The first write to a cell or a node after a
  * checkpoint moves it to its other home and flips its working bit. One whose working bit differs
  * from its committed bit has moved already, and is written in place. So nothing that the committed
- * root leads to is ever overwritten, and after a power loss that root is all there is to recover.
- */
+ * root leads to is ever overwritten, and after a power loss that root is all there is
+ * to recover. */
 #ifndef VNV_STORE_MAP_H
 #define VNV_STORE_MAP_H
 

@@ -36,8 +36,8 @@ void vnv_record_retire_the_other(vnv_heap *heap);
 void vnv_record_retire_both(vnv_heap *heap);
 
 /* For storage without a label: true if a record, retired or not, lies where some heap would have
- * one. Every size of a half is tried up to 1 MiB; above that, this device's and the powers of two.
- */
+ * one. Every size of a half is tried up to 1 MiB; above that, this device's and the powers
+ * of two. */
 bool vnv_record_search(vnv_heap *heap);
 
 #endif
