@@ -1,5 +1,7 @@
 """`vnvgen runtime` makes a copy that builds, also over an earlier one, and spares other files."""
 
+import os
+
 from projects import write_files
 from support import RUNTIME, VNVGEN, call, run
 
@@ -45,6 +47,22 @@ def test_copying_again_replaces_only_what_differs(tmp_path):
     copy_into(tmp_path)
     assert header.read_bytes() == (RUNTIME / "include/vnv/vnv.h").read_bytes()
     assert source.stat().st_mtime_ns == date
+
+
+def test_the_core_is_compiled_anew_if_anything_that_it_may_include_has_changed(tmp_path):
+    copy_into(tmp_path)
+    parts = list(tmp_path.glob("src/*.c"))
+    for part in parts:
+        os.utime(part, (0, 0))
+    copy_into(tmp_path)
+    assert {part.stat().st_mtime for part in parts} == {0}
+    copy_into(write_files(tmp_path, {"src/store/map.inc": "of an older release"}))
+    assert all(part.stat().st_mtime for part in parts)
+
+
+def test_sources_of_release_1_0_are_deleted_from_beside_a_later_copy_too(tmp_path):
+    fresh = copy_into(tmp_path)
+    assert copy_into(write_files(tmp_path, FLAT_COPY)) == fresh
 
 
 def test_copying_over_release_1_0_deletes_its_sources_and_none_of_the_users(tmp_path):

@@ -15,7 +15,7 @@ typedef struct contents {
 static contents working, committed;
 static vnv_note last_note;
 static uint32_t last_id;
-static bool may_write, is_settled;
+static bool may_write, has_begun_log;
 
 /* The test's device raises its interrupts in transfers, so every operation makes one. */
 static uint8_t first_byte(const vnv_heap *heap)
@@ -102,6 +102,12 @@ static void write_step(vnv_heap *heap, uint32_t address, const void *src, size_t
         memcpy(working.bytes + address, src, size);
 }
 
+static void begin_log(vnv_heap *heap)
+{
+    has_begun_log = goes_ahead(heap);
+    working.log_start = working.log_end = 0;
+}
+
 static void append_log(vnv_heap *heap, uint32_t address, const void *src, size_t size)
 {
     if (!goes_ahead(heap))
@@ -110,7 +116,7 @@ static void append_log(vnv_heap *heap, uint32_t address, const void *src, size_t
         EXPECT(address % VNV_STORE_ALIGNMENT == 0);
         working.log_start = working.log_end = address;
     }
-    EXPECT(may_write && is_settled && address == working.log_end);
+    EXPECT(may_write && has_begun_log && address == working.log_end);
     EXPECT(vnv_store_contains(heap, address, (uint32_t)size));
     memcpy(working.log + address, src, size);
     working.log_end += (uint32_t)size;
@@ -128,20 +134,14 @@ static void checkpoint(vnv_heap *heap, const vnv_note *note)
 {
     if (!goes_ahead(heap))
         return;
-    EXPECT(may_write && is_settled);
+    EXPECT(may_write && has_begun_log);
     copy_contents(heap, &committed, &working);
     last_note = *note;
     heap->store.checkpoint_id = ++last_id;
-    is_settled = false;
+    has_begun_log = false;
 }
 
-static void settle(vnv_heap *heap)
-{
-    is_settled = goes_ahead(heap);
-    working.log_start = working.log_end = 0;
-}
-
-static void check_answer(vnv_heap *heap)
+static void do_nothing(vnv_heap *heap)
 {
     first_byte(heap);
 }
@@ -155,9 +155,10 @@ const vnv_store_ops vnv_fram_store = {
     .take_over = take_over,
     .read = read_step,
     .write = write_step,
+    .begin_log = begin_log,
     .append_log = append_log,
     .read_log = read_log,
     .checkpoint = checkpoint,
-    .settle = settle,
-    .check_answer = check_answer,
+    .settle = do_nothing,
+    .check_answer = do_nothing,
 };

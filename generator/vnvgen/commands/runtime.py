@@ -27,7 +27,13 @@ examples:
 _LICENSE = "LICENSE.vnv"
 _FILE_LIST = "FILES.vnv"
 
-# A copy without a file list has these directly in src/, as NAME.c, NAME.h or both.
+# A copy without a file list has these files outside src/,
+_UNLISTED = (
+    r"LICENSE\.vnv|include/vnv/.*|drivers/(addressing|spi_ids)\.h|"
+    r"drivers/(chip|file|i2c|mapped|partition|ram|spi)\.c|"
+    r"ports/(cortex_m/cpu|rv32/cpu|posix/persist_signal|posix/pthread_lock)\.c"
+)
+# and these directly in src/, as NAME.c, NAME.h or both.
 _FLAT_NAMES = (
     "access|array|blocks|bytes|checkpoint|cleaning|collect|context|device|elements|floats|former|"
     "gate|heirs|journal|label|lines|loans|log|migrate|node|objects|open|pins|poison|queue|ranges|"
@@ -45,9 +51,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     folder: Path = args.folder
     files = _files_of_a_copy()
+    wanted = {folder / name: content for name, content in files.items()}
     earlier = _earlier_copy(folder, files)
-    copy_files({folder / name: content for name, content in files.items()}, replaceable=earlier)
-    for stale in earlier - {folder / name for name in files}:
+    if changes := changed(wanted):
+        # A build that does not follow includes must still compile the core anew, or it would
+        # link old code with the new layout of vnv_heap.
+        parts = [folder / name for name in files if re.fullmatch(r"src/\w+\.c", name)]
+        copy_files(changes, replaceable=earlier)
+        for part in parts:
+            part.touch()
+    # Headers last: should this be cut short, they are how the sources are known again.
+    for stale in sorted(earlier - wanted.keys(), key=lambda path: path.suffix == ".h"):
         stale.unlink()
     # Last, so that a run which was cut short leaves the stale files listed.
     write_files(changed({folder / _FILE_LIST: "".join(f"{n}\n" for n in sorted(files)).encode()}))
@@ -76,9 +90,8 @@ def _earlier_copy(folder: Path, names: Iterable[str]) -> set[Path]:
         listed = (folder / _FILE_LIST).read_text(errors="replace").splitlines()
         own = [folder / name for name in listed if re.fullmatch(r"(\w+/)*\w+\.\w+", name)]
     else:
-        own = [folder / name for name in names if not name.startswith("src/")]
-        own += _flat_sources(folder / "src")
-    return set(filter(Path.is_file, own))
+        own = [folder / name for name in names if re.fullmatch(_UNLISTED, name)]
+    return {*filter(Path.is_file, own), *_flat_sources(folder / "src")}
 
 
 def _flat_sources(folder: Path) -> list[Path]:

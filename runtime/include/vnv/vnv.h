@@ -193,7 +193,7 @@ typedef struct vnv_schema {
  * 0x00 or 0xFF gives VNV_ERR_IO; to find that out, one byte outside the heap's data may be written.
  * No error is a reason to format unasked.
  *
- * Reads a few hundred bytes and the last persist record; only storage without a label is read
+ * Reads a few hundred bytes and what the last persist wrote; only storage without a label is read
  * whole, up to twice. Opening an open heap drops its changes as a power loss would; its guards are
  * void then, and must not even be released. Another heap that is open in the same cache is dropped
  * likewise, and stays closed. Up to VNV_MAX_HEAPS heaps can be open. */

@@ -1,4 +1,4 @@
-/* Taking and freeing blocks. Each step changes at most seven words, through the journal. */
+/* Taking and freeing blocks. Their tags and links change through the journal. */
 #include "blocks.h"
 
 #define FREE 1U /* in a tag */

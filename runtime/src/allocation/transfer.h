@@ -9,7 +9,7 @@
 
 void vnv_read_view(vnv_heap *heap, vnv_view view, uint32_t address, void *dst, uint32_t size);
 
-/* This and the rest use the working view. */
+/* From the working view. */
 void vnv_read_bytes(vnv_heap *heap, uint32_t address, void *dst, uint32_t size);
 
 /* 0 if the call has failed. */

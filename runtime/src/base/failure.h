@@ -2,7 +2,8 @@
  *
  * The first error of a call stays in heap->failure until the call returns it, and turns every later
  * use of the device into a no-op. So code runs straight on after a step that may fail, and looks at
- * heap->failure only before it changes RAM or goes round a loop. */
+ * heap->failure only before it changes RAM or goes round a loop. The store alone may replace the
+ * first error, with VNV_ERR_IO, if it finds that a silent device was the cause. */
 #ifndef VNV_BASE_FAILURE_H
 #define VNV_BASE_FAILURE_H
 

@@ -37,7 +37,7 @@ static unsigned sort_in(const vnv_line_ *line, grains added, grains sorted[VNV_R
 }
 
 /* The result covers all ranges, old and new, but for the widest gap between them. Even that is
- * covered if its bytes cost less to log than the header of a second range. */
+ * covered if its bytes cost no more to log than the header of a second range. */
 void vnv_ranges_add(vnv_line_ *line, size_t offset, size_t size)
 {
     VNV_ASSERT(size && offset <= line->size && size <= line->size - offset);

@@ -1,4 +1,4 @@
-/* The dirty ranges of one line. There are at most two; a third merges with the nearer one.
+/* The dirty ranges of one line. There are at most two: of three, the two closest merge.
  *
  * line->dirty holds the start and the end of each in a byte. They count in grains: 1 byte in a line
  * of up to 255 bytes, and else the least power of two of which the line has at most 255. */

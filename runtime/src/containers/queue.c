@@ -10,7 +10,7 @@ static vnv_status begin(vnv_pinned_queue *queue, vnv_heap *heap, unsigned root, 
         return status;
     if (end != VNV_FRONT && end != VNV_BACK)
         vnv_fail(heap, VNV_ERR_RANGE);
-    return vnv_header_pin(queue, heap, root) ? VNV_OK : vnv_leave(heap);
+    return vnv_queue_header_pin(queue, heap, root) ? VNV_OK : vnv_leave(heap);
 }
 
 static vnv_status finish(const vnv_pinned_queue *queue)
@@ -39,7 +39,7 @@ static vnv_status pop_or_peek(vnv_heap *heap, unsigned root, vnv_end end, void *
         return status;
     /* Spares beyond what the cache could hold go back to the heap. If the dirty limit has no room
      * for that now, a later pop does it. */
-    if (removes && vnv_header_length(&queue) && !heap->failure) {
+    if (removes && vnv_queue_header_length(&queue) && !heap->failure) {
         vnv_segments_trim(&queue, vnv_segments_cacheable(&queue) + 1);
         vnv_catch(heap, VNV_ERR_DIRTY_LIMIT);
     }
@@ -63,7 +63,7 @@ vnv_status vnv_queue_length(vnv_heap *heap, unsigned root, uint32_t *length)
     vnv_status status = begin(&queue, heap, root, VNV_FRONT);
     if (status != VNV_OK)
         return status;
-    *length = vnv_header_length(&queue);
+    *length = vnv_queue_header_length(&queue);
     return finish(&queue);
 }
 

@@ -37,24 +37,24 @@ static vnv_line_ *find_segment(const vnv_pinned_queue *queue, uint32_t key)
 
 uint32_t vnv_segments_used(const vnv_pinned_queue *queue)
 {
-    const uint32_t length = vnv_header_length(queue);
+    const uint32_t length = vnv_queue_header_length(queue);
     if (!length)
-        return vnv_min(vnv_header_get(queue, VNV_HEADER_SEGMENTS), 1);
-    return ((vnv_header_first_slot(queue) + length - 1) / queue->slots) + 1;
+        return vnv_min(vnv_queue_header_get(queue, VNV_QUEUE_SEGMENTS), 1);
+    return ((vnv_queue_header_first_slot(queue) + length - 1) / queue->slots) + 1;
 }
 
 static bool is_sound(const vnv_pinned_queue *queue)
 {
-    const uint32_t segments = vnv_header_get(queue, VNV_HEADER_SEGMENTS);
+    const uint32_t segments = vnv_queue_header_get(queue, VNV_QUEUE_SEGMENTS);
     return queue->header->size == VNV_QUEUE_HEADER_SIZE &&
            vnv_segment_size(queue) <= VNV_MAX_OBJECT_SIZE &&
-           vnv_header_first_slot(queue) < queue->slots &&
+           vnv_queue_header_first_slot(queue) < queue->slots &&
            segments <= queue->heap->space.entry_count &&
-           vnv_header_length(queue) <= vnv_store_end(queue->heap) &&
+           vnv_queue_header_length(queue) <= vnv_store_end(queue->heap) &&
            vnv_segments_used(queue) <= segments;
 }
 
-bool vnv_header_pin(vnv_pinned_queue *queue, vnv_heap *heap, unsigned root)
+bool vnv_queue_header_pin(vnv_pinned_queue *queue, vnv_heap *heap, unsigned root)
 {
     const vnv_type *type = vnv_schema_root_type(heap, root, VNV_KIND_QUEUE);
     if (!type)
@@ -71,8 +71,8 @@ bool vnv_header_pin(vnv_pinned_queue *queue, vnv_heap *heap, unsigned root)
     }
     if (queue->header->size == VNV_QUEUE_HEADER_SIZE) {
         /* The count is stored, since a migration keeps it when it changes the elements' size. */
-        queue->slots = (uint16_t)(vnv_header_get(queue, VNV_HEADER_SHAPE) >> 16);
-        if (!queue->slots || !vnv_header_get(queue, VNV_HEADER_SEGMENTS))
+        queue->slots = (uint16_t)(vnv_queue_header_get(queue, VNV_QUEUE_SHAPE) >> 16);
+        if (!queue->slots || !vnv_queue_header_get(queue, VNV_QUEUE_SEGMENTS))
             queue->slots =
                 (uint16_t)(type->element_size < SEGMENT_TARGET ? SEGMENT_TARGET / type->element_size
                                                                : 1);
@@ -155,22 +155,22 @@ static patch link_patch(uint32_t segment, vnv_end towards, uint32_t neighbour)
 void vnv_segments_add_spare(const vnv_pinned_queue *queue, uint32_t spare)
 {
     vnv_heap *heap = queue->heap;
-    const uint32_t segments = vnv_header_get(queue, VNV_HEADER_SEGMENTS);
-    const uint32_t before = segments ? vnv_header_get(queue, VNV_HEADER_BACK) : spare;
+    const uint32_t segments = vnv_queue_header_get(queue, VNV_QUEUE_SEGMENTS);
+    const uint32_t before = segments ? vnv_queue_header_get(queue, VNV_QUEUE_BACK) : spare;
     const uint32_t after = segments ? vnv_segment_neighbour(queue, before, VNV_BACK) : spare;
     vnv_write_word(heap, heap->space.limbo + (4 * VNV_FRONT), before);
     vnv_write_word(heap, heap->space.limbo + (4 * VNV_BACK), after);
 
     patch patches[4];
     unsigned count = 0;
-    patches[count++] = header_patch(queue, VNV_HEADER_SEGMENTS, segments + 1);
+    patches[count++] = header_patch(queue, VNV_QUEUE_SEGMENTS, segments + 1);
     if (segments) {
         patches[count++] = link_patch(before, VNV_BACK, spare);
         patches[count++] = link_patch(after, VNV_FRONT, spare);
     } else {
-        patches[count++] = header_patch(queue, VNV_HEADER_BACK, spare);
-        patches[count++] = header_patch(queue, VNV_HEADER_FRONT, spare);
-        patches[count++] = header_patch(queue, VNV_HEADER_SHAPE, (uint32_t)queue->slots << 16);
+        patches[count++] = header_patch(queue, VNV_QUEUE_BACK, spare);
+        patches[count++] = header_patch(queue, VNV_QUEUE_FRONT, spare);
+        patches[count++] = header_patch(queue, VNV_QUEUE_SHAPE, (uint32_t)queue->slots << 16);
     }
     stage_patches(queue, patches, count);
     if (vnv_table_add(heap, spare, queue->type))
@@ -182,11 +182,12 @@ static void remove_segment(const vnv_pinned_queue *queue)
     vnv_heap *heap = queue->heap;
     vnv_swap_reserve(heap, VNV_JOURNAL_COST);
     vnv_block_free_limbo(heap);
-    const uint32_t before = vnv_header_get(queue, VNV_HEADER_BACK);
+    const uint32_t before = vnv_queue_header_get(queue, VNV_QUEUE_BACK);
     const uint32_t spare = vnv_segment_neighbour(queue, before, VNV_BACK);
     const uint32_t after = vnv_segment_neighbour(queue, spare, VNV_BACK);
     const patch patches[] = {
-        header_patch(queue, VNV_HEADER_SEGMENTS, vnv_header_get(queue, VNV_HEADER_SEGMENTS) - 1),
+        header_patch(queue, VNV_QUEUE_SEGMENTS,
+                     vnv_queue_header_get(queue, VNV_QUEUE_SEGMENTS) - 1),
         link_patch(before, VNV_BACK, after),
         link_patch(after, VNV_FRONT, before),
     };
@@ -198,19 +199,19 @@ static void remove_segment(const vnv_pinned_queue *queue)
 void vnv_segments_trim(const vnv_pinned_queue *queue, uint32_t keep)
 {
     while (!queue->heap->failure &&
-           vnv_header_get(queue, VNV_HEADER_SEGMENTS) - vnv_segments_used(queue) > keep)
+           vnv_queue_header_get(queue, VNV_QUEUE_SEGMENTS) - vnv_segments_used(queue) > keep)
         remove_segment(queue);
 }
 
 bool vnv_segments_next_elements(vnv_heap *heap, uint32_t header, vnv_elements *run)
 {
-    const uint32_t left = vnv_read_word(heap, header + (4 * VNV_HEADER_LENGTH)) - run->passed;
+    const uint32_t left = vnv_read_word(heap, header + (4 * VNV_QUEUE_LENGTH)) - run->passed;
     if (!left || heap->failure)
         return false;
-    const uint32_t shape = vnv_read_word(heap, header + (4 * VNV_HEADER_SHAPE));
+    const uint32_t shape = vnv_read_word(heap, header + (4 * VNV_QUEUE_SHAPE));
     const uint32_t slots = shape >> 16;
     const uint32_t slot = run->visited ? 0 : shape & 0xFFFF;
-    const uint32_t link = run->visited ? run->link : header + (4 * VNV_HEADER_FRONT);
+    const uint32_t link = run->visited ? run->link : header + (4 * VNV_QUEUE_FRONT);
     const vnv_entry entry = vnv_table_entry(heap, vnv_handle_id(heap, vnv_read_word(heap, link)));
     if (!vnv_entry_is_used(entry) || (entry.info & VNV_ENTRY_TYPE) != run->type || slot >= slots ||
         run->visited++ == heap->space.entry_count ||

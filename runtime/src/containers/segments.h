@@ -15,12 +15,12 @@
 
 /* The words of the header. A new one is all zeros. */
 enum {
-    VNV_HEADER_FRONT = 0, /* these two are indexed by vnv_end */
-    VNV_HEADER_BACK = 1,
-    VNV_HEADER_LENGTH = 2,
-    VNV_HEADER_SEGMENTS = 3,
-    VNV_HEADER_SHAPE = 4,  /* low half: the front element's slot; high half: slots in a segment */
-    VNV_HEADER_CHANGES = 5 /* counts them, so that a cursor can notice one */
+    VNV_QUEUE_FRONT = 0, /* these two are indexed by vnv_end */
+    VNV_QUEUE_BACK = 1,
+    VNV_QUEUE_LENGTH = 2,
+    VNV_QUEUE_SEGMENTS = 3,
+    VNV_QUEUE_SHAPE = 4,  /* low half: the front element's slot; high half: slots in a segment */
+    VNV_QUEUE_CHANGES = 5 /* counts them, so that a cursor can notice one */
 };
 
 /* A segment starts with the handles of its neighbours towards each end. */
@@ -36,26 +36,27 @@ typedef struct vnv_pinned_queue {
 } vnv_pinned_queue;
 
 /* False, with nothing pinned, on failure. */
-bool vnv_header_pin(vnv_pinned_queue *queue, vnv_heap *heap, unsigned root);
+bool vnv_queue_header_pin(vnv_pinned_queue *queue, vnv_heap *heap, unsigned root);
 
-static inline uint32_t vnv_header_get(const vnv_pinned_queue *queue, unsigned word)
+static inline uint32_t vnv_queue_header_get(const vnv_pinned_queue *queue, unsigned word)
 {
     return vnv_get32(vnv_line_data_(queue->header) + ((size_t)4 * word));
 }
 
-static inline void vnv_header_put(const vnv_pinned_queue *queue, unsigned word, uint32_t value)
+static inline void vnv_queue_header_put(const vnv_pinned_queue *queue, unsigned word,
+                                        uint32_t value)
 {
     vnv_put32(vnv_line_data_(queue->header) + ((size_t)4 * word), value);
 }
 
-static inline uint32_t vnv_header_length(const vnv_pinned_queue *queue)
+static inline uint32_t vnv_queue_header_length(const vnv_pinned_queue *queue)
 {
-    return vnv_header_get(queue, VNV_HEADER_LENGTH);
+    return vnv_queue_header_get(queue, VNV_QUEUE_LENGTH);
 }
 
-static inline uint32_t vnv_header_first_slot(const vnv_pinned_queue *queue)
+static inline uint32_t vnv_queue_header_first_slot(const vnv_pinned_queue *queue)
 {
-    return vnv_header_get(queue, VNV_HEADER_SHAPE) & 0xFFFF;
+    return vnv_queue_header_get(queue, VNV_QUEUE_SHAPE) & 0xFFFF;
 }
 
 static inline uint32_t vnv_segment_size(const vnv_pinned_queue *queue)

@@ -12,7 +12,7 @@ static size_t slot_offset(const vnv_pinned_queue *queue, uint32_t slot)
 /* The slot of the element at this distance from the front. */
 static uint32_t slot_of(const vnv_pinned_queue *queue, uint32_t position)
 {
-    return (vnv_header_first_slot(queue) + position) % queue->slots;
+    return (vnv_queue_header_first_slot(queue) + position) % queue->slots;
 }
 
 /* Dirties the header, and keeps it from being cleaned when the rest of the operation needs room
@@ -27,10 +27,11 @@ static void put_header(const vnv_pinned_queue *queue, vnv_end end, uint32_t segm
                        uint32_t first_slot, uint32_t length)
 {
     VNV_ASSERT(vnv_line_is_dirty(queue->header) && first_slot < queue->slots);
-    vnv_header_put(queue, end, segment);
-    vnv_header_put(queue, VNV_HEADER_LENGTH, length);
-    vnv_header_put(queue, VNV_HEADER_SHAPE, first_slot | (uint32_t)queue->slots << 16);
-    vnv_header_put(queue, VNV_HEADER_CHANGES, vnv_header_get(queue, VNV_HEADER_CHANGES) + 1);
+    vnv_queue_header_put(queue, end, segment);
+    vnv_queue_header_put(queue, VNV_QUEUE_LENGTH, length);
+    vnv_queue_header_put(queue, VNV_QUEUE_SHAPE, first_slot | (uint32_t)queue->slots << 16);
+    vnv_queue_header_put(queue, VNV_QUEUE_CHANGES,
+                         vnv_queue_header_get(queue, VNV_QUEUE_CHANGES) + 1);
 }
 
 static void release(vnv_line_ *line)
@@ -71,23 +72,24 @@ static void write_slot(const vnv_pinned_queue *queue, vnv_line_ *line, uint32_t 
 
 bool vnv_slots_need_spare(const vnv_pinned_queue *queue, vnv_end end)
 {
-    const uint32_t length = vnv_header_length(queue);
+    const uint32_t length = vnv_queue_header_length(queue);
     if (length && slot_of(queue, end == VNV_FRONT ? 0 : length))
         return false;
-    return vnv_header_get(queue, VNV_HEADER_SEGMENTS) == (length ? vnv_segments_used(queue) : 0);
+    return vnv_queue_header_get(queue, VNV_QUEUE_SEGMENTS) ==
+           (length ? vnv_segments_used(queue) : 0);
 }
 
 void vnv_slots_push(const vnv_pinned_queue *queue, vnv_end end, const void *value)
 {
-    const uint32_t length = vnv_header_length(queue);
+    const uint32_t length = vnv_queue_header_length(queue);
     const uint32_t last = queue->slots - 1U;
-    uint32_t first_slot = length ? vnv_header_first_slot(queue) : 0;
+    uint32_t first_slot = length ? vnv_queue_header_first_slot(queue) : 0;
     uint32_t slot = (first_slot + length) % queue->slots;
     if (end == VNV_FRONT)
         slot = first_slot = first_slot ? first_slot - 1 : last;
     const bool starts_empty = slot == (end == VNV_FRONT ? last : 0);
 
-    uint32_t key = vnv_header_get(queue, end);
+    uint32_t key = vnv_queue_header_get(queue, end);
     if (starts_empty && length)
         key = vnv_segment_neighbour(queue, key, end);
     uint32_t block = 0;
@@ -120,14 +122,14 @@ static void forget_popped(const vnv_pinned_queue *queue, vnv_line_ *line, vnv_en
 
 void vnv_slots_take(const vnv_pinned_queue *queue, vnv_end end, void *value, bool removes)
 {
-    const uint32_t length = vnv_header_length(queue);
+    const uint32_t length = vnv_queue_header_length(queue);
     if (!length) {
         vnv_fail(queue->heap, VNV_ERR_EMPTY);
         return;
     }
     const uint32_t slot = slot_of(queue, end == VNV_FRONT ? 0 : length - 1);
     const bool ends_empty = slot == (end == VNV_FRONT ? queue->slots - 1U : 0);
-    uint32_t key = vnv_header_get(queue, end);
+    uint32_t key = vnv_queue_header_get(queue, end);
 
     uint32_t block = 0;
     vnv_line_ *line = vnv_segment_fetch(queue, key, false, &block);
@@ -147,13 +149,14 @@ void vnv_slots_take(const vnv_pinned_queue *queue, vnv_end end, void *value, boo
 
 void vnv_slots_next(const vnv_pinned_queue *queue, vnv_cursor *cursor, void *value)
 {
-    const uint32_t changes = vnv_header_get(queue, VNV_HEADER_CHANGES);
+    const uint32_t changes = vnv_queue_header_get(queue, VNV_QUEUE_CHANGES);
     if (cursor->position_ && cursor->changes_ != changes)
         vnv_fail(queue->heap, VNV_ERR_STALE);
-    if (cursor->position_ >= vnv_header_length(queue))
+    if (cursor->position_ >= vnv_queue_header_length(queue))
         vnv_fail(queue->heap, VNV_ERR_EMPTY);
     const uint32_t slot = slot_of(queue, cursor->position_);
-    uint32_t key = cursor->position_ ? cursor->segment_ : vnv_header_get(queue, VNV_HEADER_FRONT);
+    uint32_t key =
+        cursor->position_ ? cursor->segment_ : vnv_queue_header_get(queue, VNV_QUEUE_FRONT);
     if (cursor->position_ && !slot)
         key = vnv_segment_neighbour(queue, key, VNV_BACK);
     uint32_t block = 0;
@@ -169,7 +172,7 @@ void vnv_slots_clear(const vnv_pinned_queue *queue)
     edit_header(queue);
     if (queue->heap->failure)
         return;
-    put_header(queue, VNV_BACK, vnv_header_get(queue, VNV_HEADER_FRONT), 0, 0);
+    put_header(queue, VNV_BACK, vnv_queue_header_get(queue, VNV_QUEUE_FRONT), 0, 0);
     queue->header->state &= ~VNV_LINE_EDITED_;
     vnv_segments_trim(queue, 0);
     vnv_catch(queue->heap, VNV_ERR_DIRTY_LIMIT);

@@ -22,7 +22,7 @@ void vnv_old_object_copy(const vnv_old_image *image, uint32_t to, uint32_t from,
         vnv_copy_bytes(image->heap, to, view_of_objects(image), from, size);
 }
 
-/* Gives zeros once the call has failed, which ends every loop over what is old. */
+/* Gives zeros once the call has failed, which ends every loop over the old schema. */
 static void read_schema(const vnv_old_image *image, uint32_t offset, void *dst, size_t size)
 {
     const uint32_t in_copy = offset - image->description;

@@ -1,4 +1,4 @@
-/* The steps of a walk: down through members and elements, and converting each single value. */
+/* Walking down through members and elements, and converting each single value. */
 #include "walk.h"
 #include "../allocation/table.h"
 #include "../cache/lines.h"
@@ -242,7 +242,7 @@ static unsigned family_of(const vnv_field *field)
 }
 
 /* False once the innermost level is finished. */
-static bool step(vnv_walk *walk, vnv_level *level, bool converts)
+static bool advance(vnv_walk *walk, vnv_level *level, bool converts)
 {
     load_fields(walk, level->old, level->current);
     const unsigned family = family_of(&walk->current);
@@ -265,7 +265,7 @@ bool vnv_walk_type(vnv_walk *walk, unsigned old, unsigned current, uint32_t from
     descend(walk, old, current, from, to);
     while (!walk->image.heap->failure) {
         vnv_level *level = walk->level;
-        if (step(walk, level, to != 0))
+        if (advance(walk, level, to != 0))
             continue;
         vnv_level *outer = ++walk->level;
         if (outer == walk->end)

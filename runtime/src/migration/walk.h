@@ -48,7 +48,7 @@ void vnv_walk_begin(vnv_walk *walk, vnv_heap *heap, const vnv_config *config);
 /* VNV_TYPE_GONE if it has no match. */
 unsigned vnv_walk_match_of_type(const vnv_walk *walk, uint32_t type);
 
-/* Reports a loss at the innermost level; or, unless `stored` is VNV_NO_MATCH, of that node
+/* Reports a loss at the innermost level; or, unless `old` is VNV_NO_MATCH, of that node
  * in it. */
 void vnv_walk_lose(vnv_walk *walk, unsigned old);
 

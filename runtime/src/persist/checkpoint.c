@@ -57,7 +57,7 @@ void vnv_checkpoint_log(vnv_heap *heap)
     VNV_ASSERT(heap->log.size <= most_to_log(heap));
 }
 
-static void commit_with_note(vnv_heap *heap, bool is_interrupted)
+static void checkpoint_with_note(vnv_heap *heap, bool is_interrupted)
 {
     const vnv_note note = {
         .words[TOP] = heap->space.top,
@@ -76,13 +76,13 @@ void vnv_checkpoint_seal(vnv_heap *heap, vnv_status (*save)(vnv_heap *heap))
     VNV_ASSERT(!heap->holds || heap->on_persist); /* restart mode never shows half an update */
     if (save && !heap->failure)
         vnv_fail(heap, save(heap));
-    commit_with_note(heap, heap->holds != 0);
+    checkpoint_with_note(heap, heap->holds != 0);
 }
 
 void vnv_checkpoint_alone(vnv_heap *heap, bool is_interrupted)
 {
     vnv_checkpoint_log(heap);
-    commit_with_note(heap, is_interrupted);
+    checkpoint_with_note(heap, is_interrupted);
     vnv_store(heap)->settle(heap);
 }
 

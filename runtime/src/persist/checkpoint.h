@@ -16,7 +16,7 @@ void vnv_checkpoint_seal(vnv_heap *heap, vnv_status (*save)(vnv_heap *heap));
 void vnv_checkpoint_alone(vnv_heap *heap, bool is_interrupted);
 
 /* Puts the store and the allocator in the state of a checkpoint, as it was before its log. Writes
- * nothing. True if it was made inside a write guard or an atomic block. */
+ * nothing. True if it was made in the midst of an update. */
 bool vnv_checkpoint_load(vnv_heap *heap, uint32_t id);
 
 #endif

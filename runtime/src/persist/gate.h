@@ -1,9 +1,10 @@
 /* The gate that every call passes. It takes the lock, keeps a persist interrupt out while the heap
  * is busy, and serves that persist at the next safe point.
  *
- * A heap is busy from vnv_enter() to vnv_leave(). It is held while a write guard or an atomic block
- * is open in restart mode. A safe point is a moment in a call at which the heap is consistent:
- * before each step of the store, and at the call's end. heap->request has three states:
+ * A heap is busy from vnv_enter() to vnv_leave(). It has a hold for each assignment, write guard or
+ * atomic block that the program is in the midst of. In restart mode it is then held. A safe point
+ * is a moment in a call at which the heap is consistent: before each step of the store, and at the
+ * call's end. heap->request has three states:
  *
  *                      vnv_persist()                      at a safe point, if held
  *     NO_REQUEST  ---------------------->  REQUESTED  ------------------------------>  HELD_BACK
@@ -44,8 +45,8 @@ vnv_status vnv_enter(vnv_heap *heap);
 /* Returns the call's failure, or VNV_OK. */
 vnv_status vnv_leave(vnv_heap *heap);
 
-/* Leaves a call that may have ended the last hold. A failure is a fault, and so is that of a
- * checkpoint that was held back, if there is no on_persisted to tell. */
+/* Leaves a call that may have ended the last hold, and so makes a checkpoint that was held back.
+ * The call's failure goes to on_fault. So does the checkpoint's, unless on_persisted is set. */
 void vnv_leave_hold(vnv_heap *heap);
 
 /* Leaves, and gives up the cache and the place among the open heaps. */

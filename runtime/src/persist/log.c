@@ -14,7 +14,7 @@ void vnv_log_locate(vnv_heap *heap)
 
 void vnv_log_begin(vnv_heap *heap)
 {
-    vnv_store(heap)->settle(heap);
+    vnv_store(heap)->begin_log(heap);
     heap->log.size = 0;
     heap->log.crc = 0;
 }

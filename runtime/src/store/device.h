@@ -1,4 +1,5 @@
-/* A byte-writable device, at its own offsets. Once a call has failed, no transfer is made. */
+/* A byte-writable device, at its own offsets. Once a call has failed, nothing is read or written,
+ * except to check that the device answers. */
 #ifndef VNV_STORE_DEVICE_H
 #define VNV_STORE_DEVICE_H
 

@@ -37,6 +37,7 @@ const vnv_store_ops vnv_fram_store = {
     .take_over = take_over,
     .read = vnv_map_read,
     .write = vnv_map_write,
+    .begin_log = vnv_device_write_pending,
     .append_log = append_log,
     .read_log = read_log,
     .checkpoint = vnv_record_write,

@@ -7,7 +7,8 @@
 
 /* A byte of the map, in both views. */
 typedef struct map_byte {
-    uint32_t at; /* of the working one on the device; below VNV_MAP_AT, its index in the map root */
+    bool is_in_root;
+    uint32_t at; /* the index in the map root, or else where the working byte is on the device */
     uint8_t working;
     uint8_t committed;
 } map_byte;
@@ -114,7 +115,7 @@ static void flip(vnv_heap *heap, map_byte *map, unsigned bits)
         return;
     VNV_ASSERT(!((map->working ^ map->committed) & bits)); /* nothing moves back */
     map->working = (uint8_t)(map->working ^ bits);
-    if (map->at < VNV_MAP_AT) {
+    if (map->is_in_root) {
         heap->store.fram.working_root[map->at] = map->working;
         return;
     }
@@ -130,6 +131,7 @@ static void move_nodes(vnv_heap *heap, uint32_t address, map_byte *map)
     const struct vnv_fram_ *fram = &heap->store.fram;
     unsigned level = fram->depth;
     uint32_t level_at = VNV_MAP_AT;
+    map->is_in_root = true;
     map->at = index_in(level, address);
     map->working = fram->working_root[map->at];
     map->committed = fram->committed_root[map->at];
@@ -143,6 +145,7 @@ static void move_nodes(vnv_heap *heap, uint32_t address, map_byte *map)
             copy_to_other_home(heap, committed_side, node, NODE_SIZE);
             flip(heap, map, bit);
         }
+        map->is_in_root = false;
         map->at = vnv_home(heap, !committed_side, level_at + index);
         vnv_device_read(heap, map->at, &map->working, 1);
         map->committed = map->working;

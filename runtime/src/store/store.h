@@ -8,14 +8,19 @@
  * A checkpoint also keeps two things for the store's user, and does not look into either: a short
  * note, and the log that was appended since the checkpoint before.
  *
- * A heap goes through these calls:
+ * The calls come in these orders:
  *
- *     attach -> probe -+- a heap:  find_checkpoint -> read... -> take_over -+-> read, write...
- *                      |                                                    |   append_log...
- *                      +- no heap: begin_format -> write... -> checkpoint   |   checkpoint
- *                                  -> settle -> end_format -----------------+   settle
+ *     opening       attach, probe, find_checkpoint, reads, take_over
+ *     formatting    attach, probe, begin_format, writes, a checkpoint, end_format
+ *     a checkpoint  begin_log, append_log ..., checkpoint, settle
+ *     undoing       find_checkpoint again, which drops all writes since. No take_over follows
+ *     waking        find_checkpoint, take_over. In resume mode heap->store is restored as it was in
+ *                   the midst of a checkpoint, and is not attached or probed again
  *
- * Nothing is written before take_over or begin_format, so a heap can be refused unharmed.
+ * Nothing is written before take_over or begin_format, so a heap can be refused unharmed. Resume
+ * mode also attaches further heap structs to a device, only to read, and copies them. So all that
+ * a store needs for reading belongs in heap->store.
+ *
  * Each kind of storage fills one vnv_store_ops; fram.c does so for byte-writable storage. */
 #ifndef VNV_STORE_STORE_H
 #define VNV_STORE_STORE_H
@@ -32,7 +37,7 @@
 /* One step of a read or a write stays inside a page. That bounds how long a persist must wait. */
 #define VNV_PAGE_SIZE 256U
 
-/* A write is cheapest if it starts and ends on a multiple of this, and a log must start on one. */
+/* A log starts on a multiple of this. Copies go in pieces of this size, and end them on one. */
 #define VNV_STORE_ALIGNMENT 32U
 
 /* In place of a checkpoint's ID, which is never 0. */
@@ -57,10 +62,12 @@ typedef struct vnv_scratch {
 
 typedef struct vnv_note {
     uint32_t words[VNV_NOTE_WORDS];
-    bool is_interrupted; /* the checkpoint was made inside a write guard or an atomic block */
+    bool is_interrupted; /* the checkpoint was made in the midst of an update */
 } vnv_note;
 
-/* All of these report errors through heap->failure, and leave the device alone once that is set. */
+/* These report errors through heap->failure. Once that is set, all but check_answer leave the
+ * device alone. A persist calls the four of a checkpoint, which must therefore take a
+ * bounded time. */
 typedef struct vnv_store_ops_ {
     /* Sets the store's start and end to what a format of this device would give. Both are multiples
      * of VNV_STORE_ALIGNMENT. */
@@ -76,11 +83,12 @@ typedef struct vnv_store_ops_ {
     void (*begin_format)(vnv_heap *heap, vnv_contents found, vnv_scratch scratch);
     void (*end_format)(vnv_heap *heap);
 
-    /* Makes both views those of a checkpoint, and gives its note. Writes nothing. Fails with
-     * VNV_ERR_DAMAGED if there is no such checkpoint. */
+    /* Makes both views and the log those of a checkpoint, notes its ID, and gives its note. Writes
+     * nothing. Fails with VNV_ERR_DAMAGED if there is no such checkpoint. */
     void (*find_checkpoint)(vnv_heap *heap, uint32_t id, vnv_note *note);
 
-    /* Goes on from the checkpoint that was found: tidies what a power loss has left beside it. */
+    /* Goes on from the checkpoint that was found. Any other is given up, even a newer one, and what
+     * a power loss has left half done is tidied. */
     void (*take_over)(vnv_heap *heap);
 
     /* One step: `size` is not 0, and the bytes lie in the store and in one page. If a write fails,
@@ -88,17 +96,20 @@ typedef struct vnv_store_ops_ {
     void (*read)(vnv_heap *heap, vnv_view view, uint32_t address, void *dst, size_t size);
     void (*write)(vnv_heap *heap, uint32_t address, const void *src, size_t size);
 
-    /* The caller sets a range of addresses aside for the log, and uses it for nothing else. Appends
-     * go through it in order, after a settle. They become the log that is read with the next
-     * checkpoint. Each writes its own bytes and reads none, which is what bounds a persist. */
+    /* The caller sets a range of addresses aside for the log, and uses it for nothing else.
+     * begin_log drops what was appended since the last checkpoint, and appends then go through the
+     * range in order. They need not be durable before the next checkpoint, whose log they become.
+     * Until then read_log gives that of the last one, whatever is written meanwhile. */
+    void (*begin_log)(vnv_heap *heap);
     void (*append_log)(vnv_heap *heap, uint32_t address, const void *src, size_t size);
     void (*read_log)(vnv_heap *heap, uint32_t address, void *dst, size_t size);
 
-    /* Commits the working view, the log and the note at one stroke. It follows a settle, and never
-     * lacks space. The checkpoint before can still be found by its ID, up to the next settle. */
+    /* Makes the working view, the log and the note a checkpoint at one stroke, and notes its ID. It
+     * never lacks space. If it fails, the working view stays, and a power loss gives either
+     * checkpoint. The one before can be found by its ID, after a power loss too, until a settle. */
     void (*checkpoint)(vnv_heap *heap, const vnv_note *note);
 
-    /* Finishes what the store has put off. A read or a write does so by itself. */
+    /* Gives up the checkpoint before the last. A read, a write or begin_log may do so by itself. */
     void (*settle)(vnv_heap *heap);
 
     /* For storage that holds a heap. If the device has fallen silent, VNV_ERR_IO replaces whatever

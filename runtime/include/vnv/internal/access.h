@@ -43,7 +43,8 @@ void vnv_get_slow_(vnv_heap *heap, unsigned type, vnv_handle handle, size_t offs
                    size_t size);
 void vnv_set_slow_(vnv_heap *heap, unsigned type, vnv_handle handle, size_t offset, const void *src,
                    size_t size);
-/* The same for values that fit a register, which then need no place on the caller's stack. */
+/* The same for values that fit a register. Passing their address instead would make the inline hit
+ * slower, since the compiler would have to keep them in memory. */
 uintptr_t vnv_get_word_slow_(vnv_heap *heap, unsigned type, vnv_handle handle, size_t offset,
                              size_t size);
 void vnv_set_word_slow_(vnv_heap *heap, unsigned type, vnv_handle handle, size_t offset,

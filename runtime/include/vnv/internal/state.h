@@ -52,7 +52,7 @@ struct vnv_cache_ {
     uint16_t mask;       /* the number of buckets in the index, less 1 */
     uint16_t end;        /* the position after the last line */
     uint16_t hand[VNV_HANDS_];
-    uint16_t no_hole_of; /* a span that no hole reaches */
+    uint16_t no_hole_of; /* every hole is smaller than this span */
 
     /* To notice a scan; see src/cache/lines.c. */
     uint16_t evicted_key; /* the low half of the key of one line that was evicted lately */
@@ -110,7 +110,7 @@ struct vnv_log_ {
 };
 
 struct vnv_heap {
-    uint16_t holds;           /* open write guards and atomic blocks */
+    uint16_t holds;           /* assignments, write guards and atomic blocks that are under way */
     volatile uint8_t request; /* for a persist; see src/persist/gate.h */
     volatile uint8_t busy;    /* a call is under way */
     volatile uint8_t is_open;
