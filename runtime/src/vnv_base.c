@@ -1,4 +1,3 @@
 /* Checksums, errors and assertions, which every other part uses. */
 #include "base/crc.c"
 #include "base/failure.c"
-#include "base/status.c"

@@ -11,7 +11,7 @@ from projects import (
     repository_of_vnv,
     write_files,
 )
-from support import VNVGEN, run
+from support import ASSERTIONS, VNVGEN, run
 
 
 def starter(tmp_path, in_place_of_find_package, **options):
@@ -86,7 +86,8 @@ target_link_libraries(by_hand PRIVATE vnv::vnv)
     def flags(name):
         entries = json.loads((project.binary / "compile_commands.json").read_text())
         command = next(e["command"] for e in entries if e["file"] == str(project.source / name))
-        return {word[:2] for word in command.split() if word.startswith("-")} - {"-o", "-c"}
+        words = set(command.split()) - {ASSERTIONS, "-o", "-c"}
+        return {word[:2] for word in words if word.startswith("-")}
 
     assert flags("bystander.c") == set()
     assert flags("main.c") == {"-I"}

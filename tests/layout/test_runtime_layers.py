@@ -8,7 +8,7 @@ SOURCES = RUNTIME / "src"
 DESIGN = ROOT / "docs/design.md"
 # From the bottom up. A part may use those on earlier rows, and not its neighbours on its own.
 LAYERS = [
-    ["base"],
+    ["base", "messages"],
     ["store"],
     ["allocation"],
     ["cache"],
