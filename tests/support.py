@@ -11,6 +11,7 @@ from filelock import FileLock
 ROOT = Path(__file__).resolve().parent.parent
 RUNTIME = ROOT / "runtime"
 VNVGEN = Path(sys.executable).parent / "vnvgen"
+HARNESS = [ROOT / f"tests/harness/{name}.c" for name in ("expect", "faulty_device", "invariants")]
 
 WARNINGS = ("-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-Werror")
 UBSAN = ("-O1", "-g", "-fsanitize=undefined", "-fno-sanitize-recover=all")

@@ -92,9 +92,10 @@ class Firmware:
             "collect": (["vnv_collect"], {}),
             "migration": (_OPENING, _MIGRATION),
         }
+        store = _store_operations(graph)
         chains = {}
         for group, (entries, own_pointers) in groups.items():
-            pointers = _store_operations(graph) | own_pointers
+            pointers = store | own_pointers
             alone = graph.deepest(entries, pointers, () if entries is _OPENING else _WATCH)
             deferred = graph.deepest(entries, pointers | _SAFE_POINT, _WATCH)
             chains[f"stack/{group}/alone"] = alone

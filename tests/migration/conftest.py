@@ -5,9 +5,8 @@ from functools import cache
 import pytest
 from migration.device import Device
 from migration.firmware import HERE, Firmware
-from support import ROOT, build
+from support import HARNESS, build
 
-HARNESS = [ROOT / f"tests/harness/{name}.c" for name in ("expect", "faulty_device", "invariants")]
 # Exports the runtime to the builds that the rig loads, with a function that only they call.
 EXPORTS = ("-rdynamic", "-Wl,-u,vnv_migrate_")
 

@@ -1,13 +1,13 @@
 """Resume mode on the host, where a reboot is cheap enough for one at every byte."""
 
 import pytest
-from support import ROOT, RUNTIME, UBSAN, WARNINGS, build, run
+from support import HARNESS, ROOT, RUNTIME, UBSAN, WARNINGS, build, run
 
 HOST = ROOT / "tests/resume/host"
 SHARED = [
     HOST / "machine.c",
     RUNTIME / "drivers/partition.c",
-    *(ROOT / f"tests/harness/{name}.c" for name in ("expect", "faulty_device", "invariants")),
+    *HARNESS,
 ]
 
 

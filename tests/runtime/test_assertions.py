@@ -1,11 +1,11 @@
 """The core's assertions stop a program that breaks an invariant, and only if they are asked for."""
 
-from support import ASSERTIONS, ROOT, RUNTIME, UBSAN, build, call, run
+from support import ASSERTIONS, HARNESS, ROOT, RUNTIME, UBSAN, build, call, run
 
 HERE = ROOT / "tests/runtime"
 FIXTURE = [
     HERE / "fixture.c",
-    *(ROOT / f"tests/harness/{name}.c" for name in ("expect", "faulty_device", "invariants")),
+    *HARNESS,
 ]
 
 STAGES_WORDS = """

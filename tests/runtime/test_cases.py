@@ -4,12 +4,12 @@ import re
 from pathlib import Path
 
 import pytest
-from support import ASAN, ROOT, UBSAN, WARNINGS, build, call, run
+from support import ASAN, HARNESS, UBSAN, WARNINGS, build, call, run
 
 HERE = Path(__file__).parent
 FIXTURE = [
     HERE / "fixture.c",
-    *(ROOT / f"tests/harness/{name}.c" for name in ("expect", "faulty_device", "invariants")),
+    *HARNESS,
 ]
 
 KEPT_POINTER = """

@@ -1,12 +1,9 @@
 """The runtime against a model in RAM, under power cuts, device errors and interrupts."""
 
 import pytest
-from support import ASAN, ROOT, UBSAN, build, run
+from support import ASAN, HARNESS, ROOT, UBSAN, build, run
 
-HARNESS = [
-    ROOT / f"tests/harness/{name}.c"
-    for name in ("expect", "faulty_device", "invariants", "workload")
-]
+WORKLOAD = [*HARNESS, ROOT / "tests/harness/workload.c"]
 
 
 @pytest.fixture(scope="module")
@@ -14,7 +11,7 @@ def sweeps(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sweeps")
     source = ROOT / "tests/runtime/sweeps.c"
     return {
-        name: build(folder / name, source, *HARNESS, flags=flags)
+        name: build(folder / name, source, *WORKLOAD, flags=flags)
         for name, flags in (("asan", ASAN), ("inline", UBSAN))
     }
 
@@ -38,7 +35,7 @@ def test_the_heap_agrees_with_the_model(sweeps, variant, kind, first_seed, count
 
 @pytest.mark.parametrize(("flags", "first_seed"), [(ASAN, 0), (UBSAN, 100)], ids=["asan", "inline"])
 def test_refused_calls_change_nothing(tmp_path, flags, first_seed):
-    sources = (ROOT / "tests/runtime/refused_calls.c", *HARNESS)
+    sources = (ROOT / "tests/runtime/refused_calls.c", *WORKLOAD)
     run(build(tmp_path / "refused_calls", *sources, flags=flags), "refusals", first_seed, 100)
 
 

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from support import ASSERTIONS, ROOT, RUNTIME, VNVGEN, WARNINGS, call, run
+from support import ASSERTIONS, HARNESS, ROOT, RUNTIME, VNVGEN, WARNINGS, call, run
 from targets import CPUS, clang_for, first_line_from_avr, gcc_for, link_for_rv32, run_on_rv32
 
 HERE = Path(__file__).parent
@@ -110,8 +110,7 @@ def test_a_runtime_of_another_version_is_a_compile_error(generated, tmp_path, st
 
 
 def core_test_for_rv32(objects, folder, name, *helpers):
-    harness = (f"harness/{helper}" for helper in ("expect", "faulty_device", "invariants"))
-    sources = [ROOT / f"tests/{path}.c" for path in (f"runtime/{name}", *helpers, *harness)]
+    sources = [*(ROOT / f"tests/{path}.c" for path in (f"runtime/{name}", *helpers)), *HARNESS]
     return link_for_rv32(objects("rv32imc", "gcc", ASSERTIONS), folder / name, *sources)
 
 
