@@ -54,7 +54,7 @@ class Launch:
     def run(self, *, checks: bool, strict: bool, preprocessor_warned: bool) -> int:
         """Gives the exit status. `checks` runs the borrow checker; `strict` makes vnvgen's
         warnings errors."""
-        units = [Unit(s, self._command) if s.may_use_handles() else None for s in self._surveys]
+        units = [Unit(s, self._command) if s.needs_rewriting() else None for s in self._surveys]
         self._units = [unit for unit in units if unit]
         self._real.describe_the_users_files()
         if checks:

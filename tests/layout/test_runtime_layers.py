@@ -15,6 +15,8 @@ LAYERS = [
     ["persist"],
     ["objects"],
     ["containers", "heap"],
+    ["spans"],
+    ["far"],
     ["collection", "migration", "resume"],
 ]
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}

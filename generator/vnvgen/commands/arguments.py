@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
+from ..cparse.command import FAR_FILE
 from ..stored_format import MAX_STORAGE_SIZE
 
 
@@ -31,6 +32,12 @@ def add_source_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--cc", metavar="COMPILER", help="the compiler to preprocess with (default: $CC, or cc)"
     )
+    parser.add_argument("--far", action="store_true", help="read it as a far file")
+
+
+def source_flags(args: Namespace) -> list[str]:
+    """The compiler's flags that add_source_arguments() has collected."""
+    return [*args.flags, *[FAR_FILE] * args.far]
 
 
 def byte_count(text: str) -> int:

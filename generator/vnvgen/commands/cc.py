@@ -11,7 +11,7 @@ import os
 import subprocess
 import sys
 
-from ..cparse.command import NO_CHECK, STRICT, Command, split_launcher_flags
+from ..cparse.command import FAR, FAR_FILE, NO_CHECK, STRICT, Command, split_launcher_flags
 from ..cparse.options import MESSAGE_FORM
 from ..cparse.survey import Survey
 
@@ -23,11 +23,13 @@ EXAMPLES = """\
 examples:
   vnvgen cc gcc -Ibuild -c main.c
   vnvgen cc ccache arm-none-eabi-gcc -mcpu=cortex-m4 -Ibuild -c main.c
+  vnvgen cc --far gcc -Ibuild -c library.c
   make CC="vnvgen cc gcc"
 """
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(FAR, action="store_true", help="let any pointer lead into a heap")
     parser.add_argument(NO_CHECK, action="store_true", help="rewrite without the borrow checker")
     parser.add_argument(STRICT, action="store_true", help="turn vnvgen's warnings into errors")
     parser.add_argument("compiler", help="GCC or Clang, optionally behind another launcher")
@@ -40,19 +42,19 @@ def launch(words: list[str]) -> int:
     if not words or words[0].startswith("-") or words[0].endswith(".c"):
         from ..diagnostics import Diagnostic, UserError
 
-        advice = "write `vnvgen cc [--no-check] [--strict] gcc ARGUMENTS...`"
+        advice = "write `vnvgen cc [--far] [--no-check] [--strict] gcc ARGUMENTS...`"
         raise UserError(Diagnostic("the compiler's name must come first", help=advice))
-    command = Command.from_words(words)
+    command = Command.from_words([*words, *[FAR_FILE] * (FAR in own)])
     if not command.compiles_c:
         return _pass_through(words)
     reads_stdin = any(source.name == "-" for source in command.sources)
     stdin = sys.stdin.buffer.read() if reads_stdin else None
     runs = [command.preprocess(s.name, depfile=True, stdin=stdin) for s in command.sources]
-    surveys = [Survey(done.stdout) for done in runs]
-    if not any(survey.may_use_handles() for survey in surveys):
+    surveys = [Survey(done.stdout, is_far=command.is_far) for done in runs]
+    if not any(survey.needs_rewriting() for survey in surveys):
         return _pass_through(words, stdin)
     if len(command.architectures()) > 1:
-        _warn_of_universal_binary(strict=STRICT in own)
+        _warn_of_universal_binary(strict=STRICT in own or command.is_far)
         return _pass_through(words, stdin)
     for name in ("DEPENDENCIES_OUTPUT", "SUNPRO_DEPENDENCIES"):  # or every run appends its rules
         os.environ.pop(name, None)

@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from ..check import check_unit
 from ..cparse.compile_database import read_source
 from ..diagnostics import Diagnostic, UserError, warn_or_raise
-from .arguments import add_source_arguments
+from .arguments import add_source_arguments, source_flags
 
 EXAMPLES = """\
 examples:
@@ -24,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    unit = read_source(args.source, args.flags, args.cc, args.build)
+    unit = read_source(args.source, source_flags(args), args.cc, args.build)
     if unit is None:
         return 0
     warn_or_raise(check_unit(unit), strict=True)  # a file that is not all checked does not pass

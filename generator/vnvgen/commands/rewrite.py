@@ -11,7 +11,7 @@ from ..cparse.unit import Unit
 from ..diagnostics import Diagnostic, Location, UserError, report
 from ..rewrite.listing import listing
 from ..rewrite.rewriter import compilable_text, rewrite
-from .arguments import add_source_arguments
+from .arguments import add_source_arguments, source_flags
 
 EXAMPLES = """\
 examples:
@@ -26,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    unit = read_source(args.source, args.flags, args.cc, args.build)
+    unit = read_source(args.source, source_flags(args), args.cc, args.build)
     if args.output and args.output.exists() and args.output.samefile(args.source):
         advice = "give -o another name"
         raise UserError(

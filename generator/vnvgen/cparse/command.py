@@ -13,7 +13,9 @@ from itertools import takewhile
 
 from .options import DEPFILE, OUTPUT, SETTING, Option, group
 
-NO_CHECK, STRICT = "--no-check", "--strict"
+NO_CHECK, STRICT, FAR = "--no-check", "--strict", "--far"
+# What --far stands for. CMake gives it to single files, and so it is in compile_commands.json too.
+FAR_FILE = "-DVNV_FAR_FILE_"
 
 _COMPILES_NOTHING = ("-E", "-M", "-MM", "-###", "--version", "--help")
 _COMPILERS = ("gcc", "clang", "cc", "g++", "clang++", "c++")
@@ -57,6 +59,10 @@ class Command:
     def compiles_c(self) -> bool:
         is_cxx = "++" in program_name(self.program[-1]) or self.has("--driver-mode=g++")
         return bool(self.sources) and not is_cxx and not self.has(*_COMPILES_NOTHING)
+
+    @property
+    def is_far(self) -> bool:
+        return self.has(FAR_FILE)
 
     def has(self, *names: str) -> bool:
         return any(option.name in names for option in self.options)
@@ -165,7 +171,7 @@ def program_name(path: str) -> str:
 
 def split_launcher_flags(words: list[str]) -> tuple[list[str], list[str]]:
     """What follows `vnvgen cc`: its own flags, and the compiler's command."""
-    own = list(takewhile((NO_CHECK, STRICT).__contains__, words))
+    own = list(takewhile((NO_CHECK, STRICT, FAR).__contains__, words))
     return own, words[len(own) :]
 
 

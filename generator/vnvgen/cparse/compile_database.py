@@ -41,7 +41,7 @@ def read_source(
         sys.stderr.buffer.write(done.stderr)
         advice = "give the flags that it is compiled with after --, or its build folder with -p"
         raise UserError(Diagnostic(f"cannot preprocess {path}", help=advice))
-    survey = Survey(done.stdout)
+    survey = Survey(done.stdout, is_far=command.is_far)
     return Unit(survey, command) if survey.stretches else None
 
 

@@ -32,4 +32,4 @@ def with_pragmas_expanded(
         advice = "write numbers in place of macros in #pragma pack and #pragma unroll"
         raise UserError(Diagnostic(message, Location(source), advice))
     lines = iter(expanded)
-    return Survey(_TAKES_MACROS.sub(lambda _: next(lines), survey.text)[1:])
+    return Survey(_TAKES_MACROS.sub(lambda _: next(lines), survey.text)[1:], is_far=survey.is_far)

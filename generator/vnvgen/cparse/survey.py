@@ -34,9 +34,10 @@ class Stretch:
 
 
 class Survey:
-    """`stretches` is empty if the text includes no schema."""
+    """`stretches` is empty if the text includes no schema, and is not that of a far file."""
 
-    def __init__(self, text: bytes) -> None:
+    def __init__(self, text: bytes, *, is_far: bool = False) -> None:
+        self.is_far = is_far
         self.text = text = b"\n" + text  # so that every marker follows a line break
         self.is_clang = b'\n# 1 "<command line>"' in text[:4096]
         self.objects: list[str] = []
@@ -44,13 +45,13 @@ class Survey:
         self.stretches: list[Stretch] = []
         self._roots: list[bytes] = []
         self._users_text: list[bytes] = []
-        if b"_handle" not in text and b"_needs_rewriting_" not in text:
+        if not is_far and b"_handle" not in text and b"_needs_rewriting_" not in text:
             return
         externs = re.findall(_EXTERN, text)
         self.objects = _names(name for _, name in re.findall(HANDLE_TYPE, text))
         self.arrays = _names(array for _, array, _ in externs if array)
         self._roots = [root for _, _, root in externs if root]
-        if self.objects or self.arrays:
+        if is_far or self.objects or self.arrays:
             self._find_users_text([heap for heap, _, _ in externs if heap])
 
     def _find_users_text(self, heaps: list[bytes]) -> None:
@@ -80,6 +81,9 @@ class Survey:
             self._users_text.append(text)
             for stretch in stretches:
                 stretch.is_users = True
+
+    def needs_rewriting(self) -> bool:
+        return self.is_far or self.may_use_handles()
 
     def may_use_handles(self) -> bool:
         """False only if no code names anything that could lead to a handle or a guard.

@@ -37,6 +37,7 @@ class Unit:
         self.objects = survey.objects
         self.arrays = survey.arrays
         self.is_clang = survey.is_clang
+        self.is_far = survey.is_far
         self.tags = {name: Tag(name) for name in self.objects}
         self._command = command
         self._model = data_model(command)
@@ -118,7 +119,7 @@ class Unit:
                 braces.append((text.index(b"{", alias.type.declared_at), self.tags[name].name))
         for offset, tag in sorted(braces, reverse=True):
             text = b"%s %s %s" % (text[:offset], os.fsencode(tag), text[offset:])
-        return Survey(text[1:])
+        return Survey(text[1:], is_far=self.is_far)
 
     @cached_property
     def roots(self) -> list[Node]:

@@ -33,11 +33,11 @@ _LIBRARY_FUNCTIONS = frozenset(
 # capitals is a macro's, and follows the name in capitals.
 _HEAP = "heap open format types_ roots_ description_ bit_table_ locate_bits_ generated_ schema_"
 _OBJECT = """handle value_ new try_new delete try_delete load store flush unload is_resident
-    is_dirty acquire_read acquire_write acquire_field_ pin_ read_ write_ index_ end_scope_
+    is_dirty acquire_read acquire_write acquire_field_ pin_ read_ write_ index_ end_scope_ far_ of_far_
     defaults_ element_defaults_ READ WRITE TRY_READ TRY_WRITE WRITE_FIELD SCOPED"""
 _ARRAY = """shape_ get set read write acquire_read acquire_write value_ flat_ index_ pin_ read_
-    write_ root_ element_defaults_ LENGTH READ WRITE"""
-_QUEUE = """push_front push_back pop_front pop_back peek_front peek_back length clear next root_
+    write_ far_ element_defaults_ LENGTH READ WRITE"""
+_QUEUE = """push_front push_back pop_front pop_back peek_front peek_back length clear next
     element_defaults_"""
 
 
@@ -87,6 +87,7 @@ def generated_names(schema: Schema) -> Iterator[tuple[str, Declaration]]:
     for containers, suffixes in ((schema.arrays, _ARRAY), (schema.queues, _QUEUE)):
         for container in containers:
             yield from ((name, container) for name in _derived(container.name, suffixes))
+            yield f"{schema.name}_{container.name}_root_", container
 
 
 def check_collisions(schema: Schema, faults: Faults) -> None:

@@ -55,7 +55,9 @@ typedef enum vnv_status {
     VNV_ERR_SCHEMA = 21,      /* the stored types differ, and cannot be migrated by this build */
     VNV_ERR_LOSS = 22,        /* migration would lose values; see vnv_config.accept_loss */
     VNV_ERR_INTERRUPTED = 23, /* see vnv_config.accept_interrupted */
-    VNV_ERR_BLANK = 24        /* storage holds no heap; see vnv_config.never_format */
+    VNV_ERR_BLANK = 24,       /* storage holds no heap; see vnv_config.never_format */
+    VNV_ERR_POINTER = 25,     /* a pointer cannot be stored in this heap, or freed in this arena */
+    VNV_ERR_NOT_FAR = 26      /* a far pointer went to code that needs RAM; see vnv_near_callee() */
 } vnv_status;
 
 /* One line of English that names the cause and the way out. Never NULL. */
@@ -152,6 +154,11 @@ typedef struct vnv_config {
      * device that does not answer, which only a write can tell from a blank one. vnv_format() is
      * not affected. */
     bool never_format;
+
+    /* For a program with several heaps that store pointers or have an arena: the part of the far
+     * window, 1 to 4, that this one takes when it first needs one. It keeps that part for good, and
+     * two open heaps cannot share one. Default: a part that is free at that moment. */
+    uint8_t far_part;
 } vnv_config;
 
 /* ---- Types and roots: vnvgen writes these for you ------------------------------------------ */
@@ -168,6 +175,7 @@ typedef struct vnv_type {
     uint16_t element_size;
     uint16_t align; /* a power of two. Default: 8 */
     uint8_t kind;   /* a vnv_kind */
+    uint8_t flags_;
 } vnv_type;
 
 /* Something that exists from the format on. vnv_open() fills in `variable`: a vnv_handle for an
@@ -287,7 +295,8 @@ typedef struct vnv_guard {
     struct vnv_line_ *line_;
     struct vnv_guard *next_;
     struct vnv_guard *self_; /* so that no other guard need have its address taken */
-    unsigned mode_;
+    uint16_t offset_, size_; /* the bytes of a chunk that it guards */
+    uint8_t mode_;
 } vnv_guard;
 
 /* Pin an object. A write guard dirties all of it at once. */
@@ -331,6 +340,11 @@ typedef struct vnv_cursor {
  * since the first. */
 vnv_status vnv_queue_next(vnv_heap *heap, unsigned root, vnv_cursor *cursor, void *value);
 
+/* ---- Far pointers: see docs/far-pointers.md ------------------------------------------------ */
+
+/* After the fault VNV_ERR_NOT_FAR: the name of the function that was to get the far pointer. */
+const char *vnv_near_callee(void);
+
 #ifdef __cplusplus
 }
 #endif
@@ -338,11 +352,22 @@ vnv_status vnv_queue_next(vnv_heap *heap, unsigned root, vnv_cursor *cursor, voi
 VNV_QUIET_END_
 
 #include "internal/access.h"
+#include "internal/borrow.h"
+#include "internal/far.h"
 
 /* With the `cleanup` attribute (GCC, Clang), blocks release what they hold on every way out. */
 #if defined(__GNUC__) || defined(__clang__)
 
 #define VNV_ATOMIC(heap) VNV_ATOMIC_BLOCK_(heap, __COUNTER__)
+
+/* Each declares `pointer`: the `count` elements at `start`, side by side in RAM until the block
+ * ends. `start` may be far or point to RAM. Like a guard, a span of far bytes must fit in the
+ * cache, one that writes must fit under the dirty limit, and it keeps out other writes to its bytes
+ * and, if it writes, reads. Failure is a fault. */
+#define VNV_SPAN_READ(pointer, start, count)                                                       \
+    VNV_SPAN_(const __typeof__(*(start)), pointer, vnv_span_read_, start, count)
+#define VNV_SPAN_WRITE(pointer, start, count)                                                      \
+    VNV_SPAN_(__typeof__(*(start)), pointer, vnv_span_write_, start, count)
 
 /* Releases the guard that declared `pointer` early, and sets the pointer to NULL. */
 #define VNV_DROP(pointer) ((void)(vnv_release(&pointer##_vnv_guard), (pointer) = NULL))

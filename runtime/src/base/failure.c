@@ -22,3 +22,10 @@ void vnv_fault_(vnv_heap *heap, vnv_status status)
         heap->on_fault(heap, status);
     vnv_stop();
 }
+
+const char *vnv_the_near_callee;
+
+const char *vnv_near_callee(void)
+{
+    return vnv_the_near_callee ? vnv_the_near_callee : "";
+}

@@ -9,6 +9,9 @@
 
 #include "assertions.h"
 
+/* For vnv_near_callee(). */
+extern const char *vnv_the_near_callee;
+
 /* Does nothing if the call has failed already, or if `status` is VNV_OK. */
 void vnv_fail(vnv_heap *heap, vnv_status status);
 

@@ -25,6 +25,12 @@ void vnv_lines_make_hole(vnv_heap *heap, size_t start, size_t end)
     VNV_POISON((uint8_t *)hole + 8, (end - start - 1) * 8);
 }
 
+void vnv_lines_forget(vnv_heap *heap, const vnv_line_ *line)
+{
+    if (heap->forget)
+        heap->forget(heap, line);
+}
+
 void vnv_lines_init(vnv_heap *heap)
 {
     struct vnv_cache_ *cache = &heap->cache;
@@ -61,12 +67,14 @@ static void link_line(vnv_heap *heap, vnv_line_ *line)
     *bucket = vnv_line_position(heap, line);
 }
 
-static vnv_line_ *unlink_line(vnv_heap *heap, uint32_t key, unsigned type)
+vnv_line_ *vnv_lines_find(vnv_heap *heap, uint32_t key, unsigned type)
 {
     for (uint16_t *link = bucket_of(heap, key); *link;) {
         vnv_line_ *line = vnv_line_at(heap, *link);
         if (line->key == key && vnv_line_type(line) == type) {
+            /* To the front of its bucket, where the inline path looks first. */
             *link = line->next;
+            link_line(heap, line);
             return line;
         }
         link = &line->next;
@@ -74,13 +82,16 @@ static vnv_line_ *unlink_line(vnv_heap *heap, uint32_t key, unsigned type)
     return NULL;
 }
 
-vnv_line_ *vnv_lines_find(vnv_heap *heap, uint32_t key, unsigned type)
+static void remove_line(vnv_heap *heap, const vnv_line_ *line)
 {
-    /* To the front of its bucket, where the inline path looks first. */
-    vnv_line_ *line = unlink_line(heap, key, type);
-    if (line)
-        link_line(heap, line);
-    return line;
+    vnv_lines_forget(heap, line);
+    for (uint16_t *link = bucket_of(heap, line->key); *link;
+         link = &vnv_line_at(heap, *link)->next) {
+        if (vnv_line_at(heap, *link) == line) {
+            *link = line->next;
+            return;
+        }
+    }
 }
 
 static size_t aligned(const vnv_heap *heap, const vnv_line_spec *wanted, size_t position)
@@ -172,7 +183,7 @@ vnv_line_ *vnv_lines_place(vnv_heap *heap, const vnv_line_spec *wanted, size_t s
         if (vnv_line_type(old) != VNV_HOLE_TYPE) {
             VNV_ASSERT(!(old->state & VNV_LINE_PINNED) && !vnv_line_is_dirty(old));
             evicted = old->key;
-            unlink_line(heap, old->key, vnv_line_type(old));
+            remove_line(heap, old);
         }
         position += vnv_line_span(old);
     }
@@ -203,7 +214,7 @@ void vnv_lines_drop(vnv_heap *heap, vnv_line_ *line)
     const size_t start = vnv_line_position(heap, line);
     VNV_ASSERT(heap->cache.dirty >= vnv_ranges_cost(line));
     heap->cache.dirty -= vnv_ranges_cost(line);
-    unlink_line(heap, line->key, vnv_line_type(line));
+    remove_line(heap, line);
     vnv_lines_make_hole(heap, start, start + vnv_span_of_size(line->size));
     heap->cache.hand[VNV_EVICT_HAND_] = (uint16_t)start;
     heap->cache.no_hole_of = UINT16_MAX;

@@ -18,6 +18,8 @@ _Static_assert(sizeof(vnv_line_) == 16, "VNV_PIN_COST and vnv.h count on this");
 
 /* Types that no schema has. A hole has only the first 8 bytes of a header. */
 #define VNV_MAX_TYPES 2040U
+#define VNV_SHORTCUTS_TYPE 0x7FBU /* see far/shortcuts.h */
+#define VNV_SPAN_TYPE 0x7FCU      /* see spans/span.h */
 #define VNV_CHUNK_TYPE 0x7FDU
 #define VNV_INDEX_TYPE 0x7FEU
 #define VNV_HOLE_TYPE 0x7FFU
@@ -44,6 +46,12 @@ typedef struct vnv_line_spec {
 static inline unsigned vnv_line_type(const vnv_line_ *line)
 {
     return line->state & VNV_LINE_TYPE_;
+}
+
+/* Whether its key is an address in the store, and not a handle. */
+static inline bool vnv_line_has_address(const vnv_line_ *line)
+{
+    return vnv_line_type(line) >= VNV_SPAN_TYPE;
 }
 
 static inline vnv_line_ *vnv_line_at(const vnv_heap *heap, size_t position)
@@ -97,6 +105,10 @@ static inline vnv_scratch vnv_cache_as_scratch(const vnv_heap *heap)
 {
     return (vnv_scratch){(uint8_t *)heap->cache.base, (size_t)heap->cache.end * 8};
 }
+
+/* Far pointers reach lines by shortcuts, and must be told when a line leaves the cache or becomes
+ * clean. NULL stands for all lines. */
+void vnv_lines_forget(vnv_heap *heap, const vnv_line_ *line);
 
 /* Empties the cache, whose base and end are set. */
 void vnv_lines_init(vnv_heap *heap);

@@ -4,7 +4,7 @@
 
 uint32_t vnv_swap_address(vnv_heap *heap, const vnv_line_ *line)
 {
-    if (vnv_line_type(line) == VNV_CHUNK_TYPE)
+    if (vnv_line_has_address(line))
         return vnv_chunk_address(line->key);
     return vnv_table_block(heap, vnv_handle_id(heap, line->key));
 }
@@ -23,6 +23,7 @@ vnv_line_ *vnv_swap_hit(vnv_heap *heap, uint32_t key, unsigned type)
 void vnv_swap_write_back(vnv_heap *heap, vnv_line_ *line)
 {
     VNV_ASSERT(!(line->state & VNV_LINE_BEING_WRITTEN));
+    vnv_lines_forget(heap, line);
     vnv_line_pin(line);
     const uint32_t address = vnv_swap_address(heap, line);
     for (unsigned i = 0; vnv_has_range(line, i); i++) {

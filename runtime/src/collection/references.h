@@ -10,11 +10,6 @@ typedef struct vnv_slice {
     bool may_refer; /* a handle may start at any of its bytes, if it ends among them too */
 } vnv_slice;
 
-static inline void vnv_current_node(const vnv_heap *heap, unsigned index, vnv_node *node)
-{
-    vnv_node_decode(heap->schema->generated_->description + vnv_node_at(index), node);
-}
-
 /* The slice that starts `offset` bytes into a value. It is found from the top each time, so that
  * no depth of nesting needs a stack. */
 vnv_slice vnv_slice_at(const vnv_heap *heap, const vnv_node *value, uint32_t offset);

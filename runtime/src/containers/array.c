@@ -1,11 +1,10 @@
 /* Arrays. Each is one block, and is cached in chunks of whole elements. A chunk goes by its
  * address, and so needs no table entry. */
+#include "array.h"
 #include "../cache/loans.h"
 #include "../cache/pins.h"
 #include "../objects/schema.h"
 #include "../persist/gate.h"
-
-#define CHUNK_TARGET 128U
 
 /* Where an element is: its array's type, and its chunk. */
 typedef struct element_place {
@@ -26,9 +25,7 @@ static bool find_chunk(vnv_heap *heap, unsigned root, uint32_t index, size_t cou
     if (!type || heap->failure || !count)
         return false;
     const uint32_t size = type->element_size;
-    const uint32_t quarter_of_cache = UINT32_C(2) * heap->cache.end;
-    const uint32_t target = vnv_min(CHUNK_TARGET, quarter_of_cache);
-    const uint32_t per_chunk = size < target ? target / size : 1;
+    const uint32_t per_chunk = vnv_elements_per_chunk(heap, size);
     const uint32_t first = index - (index % per_chunk);
     found->type = type;
     found->address = vnv_schema_root_place(heap, root) + (first * size);
@@ -37,42 +34,27 @@ static bool find_chunk(vnv_heap *heap, unsigned root, uint32_t index, size_t cou
     return true;
 }
 
-/* The chunk's line, pinned; or NULL. Guards are on elements, so a chunk has short pins only, and
- * the rules between guards are kept by a list of the open ones. */
+void vnv_array_check_guards(vnv_heap *heap, uint32_t address, uint32_t size, unsigned mode)
+{
+    for (const vnv_guard *open = heap->element_guards; open; open = open->next_)
+        if (vnv_guard_forbids(open, address, size, mode))
+            vnv_fail(heap, VNV_ERR_CONFLICT);
+}
+
+/* The chunk's line, pinned; or NULL. */
 static vnv_line_ *fetch_chunk(vnv_heap *heap, const element_place *place, const vnv_access *access)
 {
     const bool overwrites =
         access->bytes && access->mode == VNV_WRITES_ && access->size == place->size;
-    const size_t end = access->bytes ? access->offset + access->size : place->offset + 1U;
     const vnv_line_spec wanted = {vnv_chunk_key(place->address), VNV_CHUNK_TYPE, place->size,
                                   place->type->align, VNV_EVICT_ANY};
     vnv_line_ *line = vnv_swap_hit(heap, wanted.key, VNV_CHUNK_TYPE);
-    if (!line) {
-        if (overwrites)
-            vnv_swap_reserve(heap, place->size + VNV_RANGE_OVERHEAD);
-        heap->misses++;
-        return vnv_swap_in(heap, &wanted, place->address, overwrites ? 0 : place->size);
-    }
-    for (const vnv_guard *open = heap->element_guards; open; open = open->next_) {
-        if (open->line_ != line || !((open->mode_ | access->mode) & VNV_WRITES_))
-            continue;
-        const size_t guarded = (size_t)((uint8_t *)open->data - vnv_line_data_(line));
-        if (guarded >= place->offset && guarded < end)
-            vnv_fail(heap, VNV_ERR_CONFLICT);
-    }
-    return line;
-}
-
-/* Looks at all the elements of a write, so that one which would meet a guard changes none. */
-static void check_guards(vnv_heap *heap, const element_place *first, size_t count)
-{
-    const uint32_t start = first->address + first->offset;
-    for (const vnv_guard *open = heap->element_guards; open; open = open->next_) {
-        const uint32_t guarded = vnv_chunk_address(open->line_->key) +
-                                 (uint32_t)((uint8_t *)open->data - vnv_line_data_(open->line_));
-        if (guarded - start < (uint32_t)count * first->type->element_size)
-            vnv_fail(heap, VNV_ERR_CONFLICT);
-    }
+    if (line || heap->failure)
+        return line;
+    if (overwrites)
+        vnv_swap_reserve(heap, place->size + VNV_RANGE_OVERHEAD);
+    heap->misses++;
+    return vnv_swap_in(heap, &wanted, place->address, overwrites ? 0 : place->size);
 }
 
 static vnv_status copy_elements(vnv_heap *heap, unsigned root, uint32_t first, size_t count,
@@ -87,12 +69,13 @@ static vnv_status copy_elements(vnv_heap *heap, unsigned root, uint32_t first, s
         size_t part = (size_t)(place.size - place.offset) / element;
         if (part > count)
             part = count;
-        if (mode == VNV_WRITES_) {
-            check_guards(heap, &place, count);
-            /* Under a small dirty limit, one element at a time may fit where a chunk would not. */
-            if ((part * element) + VNV_RANGE_OVERHEAD > heap->cache.dirty_room / 2)
-                part = 1;
-        }
+        /* All the elements, so that a write which would meet a guard changes none. */
+        vnv_array_check_guards(heap, place.address + place.offset,
+                               (uint32_t)count * (uint32_t)element, mode);
+        /* Under a small dirty limit, one element at a time may fit where a chunk would not. */
+        if (mode == VNV_WRITES_ &&
+            (part * element) + VNV_RANGE_OVERHEAD > heap->cache.dirty_room / 2)
+            part = 1;
         const vnv_access access = {place.offset, part * element, mode, bytes};
         vnv_pin_copy(heap, fetch_chunk(heap, &place, &access), &access);
         first += (uint32_t)part;
@@ -124,6 +107,7 @@ static bool find_part(vnv_heap *heap, unsigned root, uint32_t index, vnv_access 
         access->size = element - access->offset;
     if (access->offset > element || access->size > element - access->offset)
         vnv_fail(heap, VNV_ERR_RANGE);
+    vnv_array_check_guards(heap, found->address + found->offset, (uint32_t)element, access->mode);
     access->offset += found->offset;
     return !heap->failure;
 }
@@ -162,6 +146,8 @@ static void pin_element(vnv_heap *heap, unsigned root, uint32_t index, size_t of
     vnv_loan_begin(heap, line, place.offset, access.offset, access.size, access.mode);
     guard->data = vnv_line_data_(line) + place.offset;
     guard->line_ = line;
+    guard->offset_ = place.offset;
+    guard->size_ = place.type->element_size;
     if (guard->mode_ & VNV_GUARD_) {
         guard->next_ = heap->element_guards;
         heap->element_guards = guard;
@@ -171,7 +157,7 @@ static void pin_element(vnv_heap *heap, unsigned root, uint32_t index, size_t of
 void *vnv_array_pin_(vnv_heap *heap, unsigned root, uint32_t index, size_t offset, size_t size,
                      unsigned mode, vnv_guard *guard, vnv_status *status)
 {
-    *guard = (vnv_guard){.heap_ = heap, .self_ = guard, .mode_ = mode | VNV_ELEMENT_};
+    *guard = (vnv_guard){.heap_ = heap, .self_ = guard, .mode_ = (uint8_t)(mode | VNV_ELEMENT_)};
     vnv_status result = vnv_enter(heap);
     if (result == VNV_OK) {
         pin_element(heap, root, index, offset, size, guard);
@@ -194,10 +180,12 @@ void vnv_array_unpin_(vnv_guard *guard)
             break;
         }
     }
-    vnv_loan_end(heap, guard->line_,
-                 (size_t)((uint8_t *)guard->data - vnv_line_data_(guard->line_)), guard->mode_);
-    vnv_pin_end(heap, guard->line_, guard->mode_ & VNV_WRITES_);
     guard->data = NULL;
+    vnv_loan_end(heap, guard->line_, guard->offset_, guard->mode_);
+    if (guard->mode_ & VNV_OWN_END_)
+        heap->end_guard(guard);
+    else
+        vnv_pin_end(heap, guard->line_, guard->mode_ & VNV_WRITES_);
     vnv_leave_hold(heap);
 }
 

@@ -72,6 +72,7 @@ void vnv_configure(vnv_heap *heap, const vnv_schema *schema, const vnv_config *c
 {
     heap->schema = schema;
     heap->lock = config->lock;
+    heap->far_part = config->far_part;
     heap->on_persisted = config->on_persisted;
     heap->on_persist = config->on_persist;
     vnv_store_attach(heap, config->storage);

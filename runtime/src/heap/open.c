@@ -26,7 +26,7 @@ static bool enlist(vnv_heap *heap, const vnv_config *config)
     for (unsigned number = VNV_MAX_HEAPS; number--;) {
         vnv_heap *other = vnv_heaps[number];
         if (other && (other == heap || (config && has_cache_in(other, config)))) {
-            other->is_open = other->cache.inlines_hits = false;
+            vnv_shut(other);
             VNV_BARRIER_();
             other = vnv_heaps[number] = NULL;
         }

@@ -67,6 +67,12 @@ const char *vnv_strerror(vnv_status status)
     case VNV_ERR_BLANK:
         return "storage holds no heap or does not answer, and never_format is set; check its "
                "wiring, and whether the device was provisioned";
+    case VNV_ERR_POINTER:
+        return "bad pointer: only NULL and far pointers into the same heap can be stored, and only "
+               "an arena's own blocks can be freed, once";
+    case VNV_ERR_NOT_FAR:
+        return "a far pointer went to a function that needs RAM: compile that with --far, or pass "
+               "it a VNV_SPAN_READ or VNV_SPAN_WRITE";
     }
     return "unknown status";
 }

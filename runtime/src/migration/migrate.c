@@ -182,7 +182,6 @@ static void keep_roots(const vnv_walk *walk, uint32_t handles)
 {
     const vnv_old_image *image = &walk->image;
     vnv_heap *heap = image->heap;
-    vnv_write_zeros(heap, handles, UINT32_C(4) * heap->schema->root_count);
     for (unsigned root = 0; root < image->roots.count && !heap->failure; root++) {
         const uint32_t handle = old_handle(image, root);
         const unsigned match = match_of_root(walk, root);

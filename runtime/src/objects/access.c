@@ -88,7 +88,8 @@ static vnv_status acquire(vnv_heap *heap, unsigned type, vnv_handle handle, unsi
 {
     vnv_status status;
     vnv_line_ *line = vnv_pin_slow_(heap, type, handle, 0, VNV_REST_, mode, &status);
-    *guard = (vnv_guard){line ? vnv_line_data_(line) : NULL, heap, line, NULL, NULL, mode};
+    *guard = (vnv_guard){
+        line ? vnv_line_data_(line) : NULL, heap, line, NULL, NULL, 0, 0, (uint8_t)mode};
     return status;
 }
 

@@ -31,6 +31,12 @@ static inline uint32_t vnv_node_at(uint32_t index)
     return VNV_DESCRIPTION_HEADER_SIZE + (index * VNV_NODE_SIZE);
 }
 
+/* A node of this build's description. */
+static inline void vnv_current_node(const vnv_heap *heap, unsigned index, vnv_node *node)
+{
+    vnv_node_decode(heap->schema->generated_->description + vnv_node_at(index), node);
+}
+
 /* A struct or a union. */
 static inline bool vnv_node_is_compound(const vnv_node *node)
 {

@@ -1,6 +1,7 @@
 /* Making and deleting objects, and swapping one in by its handle. */
 #include "objects.h"
 #include "../persist/gate.h"
+#include <vnv/internal/description.h>
 
 static const vnv_type *object_type(vnv_heap *heap, unsigned type)
 {
@@ -42,6 +43,10 @@ void vnv_object_write_defaults(vnv_heap *heap, const vnv_type *type, uint32_t bl
 {
     vnv_write_zeros(heap, block, size);
     put_defaults(heap, type, NULL, block, size);
+    if (type->flags_ & VNV_HAS_LIST_) {
+        const vnv_list_ *list = type->defaults;
+        vnv_write_bytes(heap, block, list->bytes, list->size);
+    }
 }
 
 uint32_t vnv_object_prepare(vnv_heap *heap, uint32_t size)

@@ -26,12 +26,18 @@ static void put_word(sink *out, uint32_t value)
     put(out, bytes, 4);
 }
 
+static bool is_format_2(const vnv_schema *schema)
+{
+    return schema->generated_ && schema->generated_->is_format_2;
+}
+
 static sink serialise(vnv_heap *heap, uint32_t block)
 {
     const vnv_schema *schema = heap->schema;
     const struct vnv_generated_ *generated = schema->generated_;
     sink out = {heap, block, VNV_SCHEMA_COUNTS, 0};
-    put_word(&out, schema->type_count | (uint32_t)schema->root_count << 16);
+    put_word(&out, schema->type_count | (is_format_2(schema) ? VNV_SCHEMA_FORMAT_2 : 0) |
+                       (uint32_t)schema->root_count << 16);
     put_word(&out, generated ? generated->description_size : 0);
     for (unsigned i = 0; i < schema->type_count; i++) {
         const vnv_type *type = &schema->types[i];
@@ -81,20 +87,29 @@ static uint32_t roots_size(const vnv_heap *heap)
     return UINT32_C(4) * heap->schema->root_count;
 }
 
+/* Of what follows the bytes that the fingerprint covers. */
+static uint32_t tail_size(const vnv_heap *heap)
+{
+    const vnv_schema *schema = heap->schema;
+    return roots_size(heap) + (is_format_2(schema) ? vnv_range_table_size(schema->root_count) : 0);
+}
+
 bool vnv_schema_matches(vnv_heap *heap)
 {
     const sink current = serialise(heap, 0);
     const uint32_t block = stored_block(heap);
-    return vnv_block_size(heap, block) == current.size + roots_size(heap) &&
+    return vnv_block_size(heap, block) == current.size + tail_size(heap) &&
            vnv_read_word(heap, block) == current.crc;
 }
 
 uint32_t vnv_schema_write(vnv_heap *heap)
 {
-    const uint32_t block = vnv_block_take(heap, serialise(heap, 0).size + roots_size(heap));
+    const uint32_t tail = tail_size(heap);
+    const uint32_t block = vnv_block_take(heap, serialise(heap, 0).size + tail);
     const sink written = serialise(heap, block);
     vnv_write_word(heap, block, written.crc);
-    return block + written.size;
+    vnv_write_zeros(heap, block + written.size, tail);
+    return block + written.size + tail - roots_size(heap);
 }
 
 static uint32_t root_size(const vnv_type *type)
@@ -114,7 +129,10 @@ uint32_t vnv_schema_create_root(vnv_heap *heap, unsigned root)
 void vnv_schema_bind_roots(vnv_heap *heap)
 {
     const uint32_t block = stored_block(heap);
+    const struct vnv_generated_ *generated = heap->schema->generated_;
     uint32_t at = block + vnv_block_size(heap, block) - roots_size(heap);
+    if (generated && generated->pointers)
+        generated->pointers->bind(heap, at);
     for (unsigned i = 0; i < heap->schema->root_count; i++, at += 4) {
         const vnv_root *root = &heap->schema->roots[i];
         const vnv_type *type = &heap->schema->types[root->type];

@@ -12,7 +12,7 @@ static void log_ranges(vnv_heap *heap, vnv_line_ *line)
     for (unsigned i = 0; vnv_has_range(line, i); i++) {
         const vnv_range range = vnv_range_get(line, i);
         const uint32_t target =
-            vnv_line_type(line) == VNV_CHUNK_TYPE
+            vnv_line_has_address(line)
                 ? vnv_chunk_address(line->key) + range.offset
                 : vnv_log_object_target(vnv_handle_id(heap, line->key),
                                         vnv_grain_shift_(line->size), line->dirty[(size_t)2 * i]);
@@ -32,6 +32,17 @@ static void log_pin(vnv_heap *heap, const vnv_line_ *line)
     vnv_log_append(heap, VNV_TARGET_PIN, &header, sizeof header);
 }
 
+/* The ranges of spans go last, since a chunk may hold older values of the same bytes. */
+static void log_lines(vnv_heap *heap, bool of_spans)
+{
+    for (vnv_line_ *line = heap->cache.base; (line = vnv_lines_next(heap, line)) != NULL;) {
+        if ((vnv_line_type(line) == VNV_SPAN_TYPE) == of_spans)
+            log_ranges(heap, line);
+        if (!of_spans && heap->on_persist && (line->state & VNV_LINE_PINNED))
+            log_pin(heap, line);
+    }
+}
+
 /* What the dirty limit leaves for the log. */
 static inline uint32_t most_to_log(const vnv_heap *heap)
 {
@@ -47,11 +58,9 @@ void vnv_checkpoint_log(vnv_heap *heap)
     if (!heap->cache.dirty && !heap->on_persist)
         return;
     const bool was_fenced = vnv_loans_unfence(heap); /* another heap's call may be serving it */
-    for (vnv_line_ *line = heap->cache.base; (line = vnv_lines_next(heap, line)) != NULL;) {
-        log_ranges(heap, line);
-        if (heap->on_persist && (line->state & VNV_LINE_PINNED))
-            log_pin(heap, line);
-    }
+    log_lines(heap, false);
+    if (heap->end_guard)
+        log_lines(heap, true);
     if (was_fenced)
         vnv_loans_fence(heap);
     VNV_ASSERT(heap->log.size <= most_to_log(heap));

@@ -154,10 +154,16 @@ vnv_status vnv_leave(vnv_heap *heap)
     }
 }
 
-vnv_status vnv_leave_closed(vnv_heap *heap)
+void vnv_shut(vnv_heap *heap)
 {
     heap->cache.inlines_hits = false;
     heap->is_open = false;
+    vnv_lines_forget(heap, NULL);
+}
+
+vnv_status vnv_leave_closed(vnv_heap *heap)
+{
+    vnv_shut(heap);
     vnv_loans_forget(heap);
     const vnv_status status = vnv_leave(heap);
     vnv_heaps[heap->number] = NULL;

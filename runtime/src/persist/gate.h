@@ -49,6 +49,9 @@ vnv_status vnv_leave(vnv_heap *heap);
  * The call's failure goes to on_fault. So does the checkpoint's, unless on_persisted is set. */
 void vnv_leave_hold(vnv_heap *heap);
 
+/* From here on, every access to the heap is refused. */
+void vnv_shut(vnv_heap *heap);
+
 /* Leaves, and gives up the cache and the place among the open heaps. */
 vnv_status vnv_leave_closed(vnv_heap *heap);
 

@@ -36,7 +36,7 @@ static void pin_again(vnv_heap *heap, const vnv_line_ *saved, size_t *free)
 
     /* An object that is still being made has no entry yet, and nothing in its line. */
     const uint32_t address = vnv_swap_address(heap, line);
-    if (vnv_line_type(line) == VNV_CHUNK_TYPE || vnv_entry_is_used((vnv_entry){address, 0}))
+    if (vnv_line_has_address(line) || vnv_entry_is_used((vnv_entry){address, 0}))
         vnv_read_bytes(heap, address, vnv_line_data_(line), line->size);
 }
 
@@ -45,6 +45,7 @@ static void pin_again(vnv_heap *heap, const vnv_line_ *saved, size_t *free)
 static void rebuild_cache(vnv_heap *heap, uint32_t dirty)
 {
     vnv_loans_forget(heap);
+    vnv_lines_forget(heap, NULL);
     vnv_lines_init(heap);
     size_t free = vnv_line_span(heap->cache.base);
     for (uint32_t position = 0; position < heap->log.size && !heap->failure;) {

@@ -31,7 +31,14 @@ extern "C" {
 
 /* How a line is pinned. Without VNV_GUARD_ it is a short pin, which keeps out nothing but delete;
  * like an accessor, it still respects the guards that are open. */
-enum { VNV_READS_ = 0, VNV_WRITES_ = 1, VNV_GUARD_ = 2, VNV_ELEMENT_ = 4 };
+enum {
+    VNV_READS_ = 0,
+    VNV_WRITES_ = 1,
+    VNV_GUARD_ = 2,
+    VNV_ELEMENT_ = 4, /* it is not released inline */
+    VNV_OWN_END_ = 8, /* but by heap->end_guard */
+    VNV_OF_SPAN_ = 16
+};
 
 /* As the size of a range: up to the end of the object. */
 #define VNV_REST_ SIZE_MAX
@@ -211,7 +218,7 @@ static inline void *vnv_pin_(vnv_heap *heap, unsigned type, size_t fixed_size, v
     }
     guard->heap_ = heap;
     guard->line_ = line;
-    guard->mode_ = mode;
+    guard->mode_ = (uint8_t)mode;
     guard->data = !status || line ? vnv_line_data_(line) : NULL;
     return guard->data;
 }

@@ -27,9 +27,29 @@ enum {
     VNV_NODE_ARRAY_ = 11,     /* one child: the element. Size 0 is a flexible array member */
     VNV_NODE_QUEUE_ = 12,     /* one child: the element; size 0 */
     VNV_NODE_ROOT_ = 13,      /* child: its type; count 0 */
+    /* These three are of format 2. */
+    VNV_NODE_POINTER_ = 14,  /* child: a node of the type that it points to, or none; count 0 */
+    VNV_NODE_VARIABLE_ = 15, /* one child: the value */
+    VNV_NODE_ARENA_ = 16,
     /* Added to a kind. `size` is then in bits, and `offset` is an index into the bit table. */
     VNV_NODE_BIT_FIELD_ = 0x80
 };
+
+/* As the child of a pointer: it points to void, or to a type that no stored value has. */
+#define VNV_NO_NODE_ 0xFFFF
+
+/* In vnv_type.flags_. A variable and an arena are arrays of bytes. */
+enum {
+    VNV_HAS_LIST_ = 1,     /* an array whose `defaults` is a vnv_list_ */
+    VNV_HAS_POINTERS_ = 2, /* outside unions, where they can be checked */
+    VNV_IS_ARENA_ = 4
+};
+
+/* The first bytes of a new array or variable. They replace the defaults of its elements. */
+typedef struct vnv_list_ {
+    const void *bytes;
+    uint32_t size;
+} vnv_list_;
 
 /* The kind of a number whose type has a name of the user's. */
 /* clang-format off */
@@ -80,6 +100,17 @@ typedef enum vnv_stage_ {
                 */
 } vnv_stage_;
 
+/* What a heap needs whose bytes hold far pointers: one with a pointer in a type, or an arena. */
+struct vnv_stored_pointers_ {
+    void (*bind)(vnv_heap *heap, uint32_t range_table_end); /* see src/far/ranges.h */
+
+    /* Fails unless each pointer that lies wholly in these bytes, which are for this offset in a
+     * value of this type, is NULL or leads into this heap. */
+    void (*check)(vnv_heap *heap, unsigned type, uint32_t offset, const void *bytes, size_t size);
+};
+
+extern const struct vnv_stored_pointers_ vnv_stored_pointers_;
+
 struct vnv_generated_ {
     const uint8_t *description;
     uint32_t description_size;
@@ -92,6 +123,9 @@ struct vnv_generated_ {
     uint16_t bit_table_size;
     uint16_t scratch_size;
     uint16_t scratch_align;
+
+    bool is_format_2;                            /* it has a variable, an arena or a pointer */
+    const struct vnv_stored_pointers_ *pointers; /* NULL unless it has one of the last two */
 
     uint32_t salt; /* a hash of the schema's name, so that handles of two heaps differ */
     void (*on_fault)(vnv_heap *heap, vnv_status status); /* the default, or NULL */

@@ -7,19 +7,6 @@
 
 VNV_QUIET_BEGIN_
 
-#if defined(__cplusplus)
-#define VNV_ASSERT_ static_assert
-#define VNV_ALIGNOF_ alignof
-#elif defined(__GNUC__) || defined(__clang__)
-/* In C99, glibc has a macro of this name. It expands only where a bracket follows at once. */
-#define VNV_NOTHING_
-#define VNV_ASSERT_ __extension__ _Static_assert VNV_NOTHING_
-#define VNV_ALIGNOF_ __extension__ _Alignof
-#else
-#define VNV_ASSERT_ _Static_assert
-#define VNV_ALIGNOF_ _Alignof
-#endif
-
 #if defined(__GNUC__) || defined(__clang__)
 #define VNV_MOVE_ __builtin_memmove
 #define VNV_EXTENSION_ __extension__
@@ -36,11 +23,9 @@ VNV_QUIET_BEGIN_
 
 /* The guard macros put these into the user's functions, where no warning is off. */
 #ifdef __cplusplus
-#define VNV_NULL_ nullptr
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a type. */
 #define VNV_MEMBER_(type, member) (static_cast<type *>(nullptr)->member)
 #else
-#define VNV_NULL_ NULL
 #define VNV_MEMBER_(type, member) (((type *)0)->member)
 #endif
 #define VNV_SIZE_(type, member) sizeof VNV_MEMBER_(type, member)
@@ -151,23 +136,6 @@ static inline vnv_status vnv_set_string_(vnv_heap *heap, unsigned type, vnv_hand
 #define VNV_LENIENT_END_ _Pragma("GCC diagnostic pop")
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types and names. */
-
-/* Neither variable need be used. Clang can warn of each use of one that is marked `unused`, so
- * there it is mentioned once instead. A handle stays one declaration, which a `for` can hold. */
-#ifdef __clang__
-#define VNV_POINTER_IS_(pointer, value)                                                            \
-    = value;                                                                                       \
-    VNV_ASSERT_(__alignof__(pointer) > 0, "")
-#define VNV_HANDLE_IS_(handle, value) = ((void)__alignof__(handle), value)
-#else
-#define VNV_POINTER_IS_(pointer, value) __attribute__((unused)) = value
-#define VNV_HANDLE_IS_ VNV_POINTER_IS_
-#endif
-
-#define VNV_BORROW_(pointer_type, pointer, value)                                                  \
-    vnv_guard pointer##_vnv_guard __attribute__((cleanup(vnv_release))) = {                        \
-        VNV_NULL_, VNV_NULL_, VNV_NULL_, VNV_NULL_, VNV_NULL_, 0};                                 \
-    pointer_type pointer VNV_POINTER_IS_(pointer, value)
 
 #define VNV_SCOPED_(handle_type, handle, end, value)                                               \
     handle_type const handle __attribute__((cleanup(end))) VNV_HANDLE_IS_(handle, value)

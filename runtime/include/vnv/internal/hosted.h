@@ -14,7 +14,10 @@
 VNV_NORETURN_ static inline void vnv_explain_and_abort_(vnv_heap *heap_, vnv_status status_)
 {
     (void)heap_;
-    (void)fprintf(stderr, "vnv: %s\n", vnv_strerror(status_));
+    if (status_ == VNV_ERR_NOT_FAR)
+        (void)fprintf(stderr, "vnv: %s: %s\n", vnv_near_callee(), vnv_strerror(status_));
+    else
+        (void)fprintf(stderr, "vnv: %s\n", vnv_strerror(status_));
     abort();
 }
 

@@ -120,6 +120,7 @@ struct vnv_heap {
     uint8_t staged;         /* words in the journal that are not published yet */
     uint8_t published;      /* words in the journal that the store does not have yet */
     uint8_t id_bits;        /* how many of a handle's low bits are the object's number */
+    uint8_t far_part;       /* as in vnv_config */
     uint16_t empty_classes; /* a bit for each free list that is known to be empty */
     struct vnv_cache_ cache;
     struct vnv_space_ space;
@@ -135,6 +136,8 @@ struct vnv_heap {
     } journal[VNV_JOURNAL_WORDS_];
     vnv_guard *element_guards; /* the list of open guards on elements of arrays */
     void (*safe_point)(vnv_heap *heap);
+    void (*forget)(vnv_heap *heap, const vnv_line_ *line); /* see vnv_lines_forget() */
+    void (*end_guard)(vnv_guard *guard);                   /* see spans/span.h */
     void (*on_fault)(vnv_heap *heap, vnv_status status);
     void (*on_persisted)(vnv_heap *heap, vnv_status status);
 };

@@ -1,0 +1,261 @@
+/* Internal: what the rewritten code of a far file calls, with the hit path inline.
+ *
+ * The launcher puts this in front of the file. So it includes no header of the C library, and is
+ * valid from C89 on. Every pointer here may be far or lead to RAM. Errors go to on_fault. */
+#ifndef VNV_INTERNAL_FAR_ACCESS_H
+#define VNV_INTERNAL_FAR_ACCESS_H
+
+#include "window.h"
+
+#if VNV_HAS_FAR_POINTERS_
+
+#define VNV_INLINE_ static __inline__ __attribute__((__always_inline__, __unused__))
+#define VNV_RARELY_(condition) __builtin_expect(!!(condition), 0)
+
+/* Without this, or with -Os, every access is a call. */
+#if defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__)
+#define VNV_INLINES_FAR_ 1
+#else
+#define VNV_INLINES_FAR_ 0
+#endif
+
+typedef __SIZE_TYPE__ vnv_size_;
+
+/* ---- Is it far? ---------------------------------------------------------------------------- */
+
+/* True of every far pointer, and of few others. One comparison is enough if the window lies above
+ * RAM: the calls behind this test take any pointer. */
+VNV_INLINE_ int vnv_seems_far_(const volatile void *pointer)
+{
+    const vnv_address_ address = (vnv_address_)pointer;
+    const vnv_address_ half = ~(vnv_address_)0 / 2 + 1;
+    if (VNV_WINDOW_START_ < half)
+        return VNV_IS_IN_WINDOW_(address);
+    return address >= (sizeof address > 4 ? half : VNV_WINDOW_START_);
+}
+
+/* For an access that must stay as it is written if it goes to RAM, such as a volatile one. */
+VNV_INLINE_ int vnv_is_far_(const volatile void *pointer)
+{
+    return VNV_IS_IN_WINDOW_(pointer);
+}
+
+/* For other accesses. Where size matters, the call makes the test. */
+VNV_INLINE_ int vnv_goes_far_(const volatile void *pointer)
+{
+    return !VNV_INLINES_FAR_ || vnv_seems_far_(pointer);
+}
+
+/* ---- Shortcuts: see src/far/shortcuts.h ---------------------------------------------------- */
+
+/* Words have 1, 2, 4 or, with 64-bit pointers, 8 bytes. */
+#define VNV_WORD_SIZES_ (__SIZEOF_POINTER__ > 4 ? 4 : 3)
+#define VNV_GRANULE_SHIFT_ 7
+
+/* A word of 1 << n bytes at `start + offset` lies at `data + offset`. It can be read there if
+ * `offset < readable[n]`, and written if `offset - dirty < writable[n]`. */
+struct vnv_shortcut_ {
+    vnv_address_ start;
+    unsigned char *data;
+    unsigned char readable[VNV_WORD_SIZES_];
+    unsigned char writable[VNV_WORD_SIZES_];
+    unsigned char dirty;
+};
+
+struct vnv_shortcuts_ {
+    struct vnv_shortcut_ *table;
+    vnv_address_ mask; /* of a byte offset in the table */
+};
+
+extern struct vnv_shortcuts_ vnv_shortcuts_;
+
+VNV_INLINE_ struct vnv_shortcut_ *vnv_shortcut_for_(const struct vnv_shortcuts_ *shortcuts,
+                                                    vnv_address_ address)
+{
+    const unsigned shift = VNV_GRANULE_SHIFT_ - (sizeof address > 4 ? 5 : 4);
+    return (struct vnv_shortcut_ *)(void *)((char *)shortcuts->table +
+                                            (address >> shift & shortcuts->mask));
+}
+
+VNV_INLINE_ int vnv_is_word_(vnv_size_ size)
+{
+    return size && size <= sizeof(vnv_address_) && !(size & (size - 1));
+}
+
+VNV_INLINE_ unsigned vnv_log2_(vnv_size_ word_size)
+{
+    return word_size == 8 ? 3 : (unsigned)word_size / 2;
+}
+
+/* ---- Words --------------------------------------------------------------------------------- */
+
+typedef __UINT16_TYPE__ __attribute__((__may_alias__)) vnv_2_bytes_;
+typedef __UINT32_TYPE__ __attribute__((__may_alias__)) vnv_4_bytes_;
+typedef vnv_address_ __attribute__((__may_alias__)) vnv_word_;
+
+/* These are one instruction each, so that no checkpoint can hold half of a store, and volatile, so
+ * that a checkpoint holds the stores that came before it. */
+VNV_INLINE_ vnv_address_ vnv_word_at_(const volatile void *at, vnv_size_ size)
+{
+    if (size == 1)
+        return *(const volatile unsigned char *)at;
+    if (size == 2)
+        return *(const volatile vnv_2_bytes_ *)at;
+    return size == 4 ? *(const volatile vnv_4_bytes_ *)at : *(const volatile vnv_word_ *)at;
+}
+
+VNV_INLINE_ void vnv_put_word_(volatile void *at, vnv_address_ word, vnv_size_ size)
+{
+    if (size == 1)
+        *(volatile unsigned char *)at = (unsigned char)word;
+    else if (size == 2)
+        *(volatile vnv_2_bytes_ *)at = (vnv_2_bytes_)word;
+    else if (size == 4)
+        *(volatile vnv_4_bytes_ *)at = (vnv_4_bytes_)word;
+    else
+        *(volatile vnv_word_ *)at = word;
+}
+
+/* The same for a local variable, which may then stay in a register. */
+VNV_INLINE_ vnv_address_ vnv_to_word_(const void *value, vnv_size_ size)
+{
+    if (size == 1)
+        return *(const unsigned char *)value;
+    if (size == 2)
+        return *(const vnv_2_bytes_ *)value;
+    return size == 4 ? *(const vnv_4_bytes_ *)value : *(const vnv_word_ *)value;
+}
+
+VNV_INLINE_ void vnv_from_word_(void *value, vnv_address_ word, vnv_size_ size)
+{
+    if (size == 1)
+        *(unsigned char *)value = (unsigned char)word;
+    else if (size == 2)
+        *(vnv_2_bytes_ *)value = (vnv_2_bytes_)word;
+    else if (size == 4)
+        *(vnv_4_bytes_ *)value = (vnv_4_bytes_)word;
+    else
+        *(vnv_word_ *)value = word;
+}
+
+/* What the inline path calls if its shortcut does not lead there. */
+vnv_address_ vnv_far_miss_load_(const volatile void *at, vnv_size_ size);
+void vnv_far_miss_store_(volatile void *at, vnv_address_ word, vnv_size_ size);
+
+VNV_INLINE_ vnv_address_ vnv_far_load_(const volatile void *at, vnv_size_ size)
+{
+    const struct vnv_shortcut_ *shortcut = vnv_shortcut_for_(&vnv_shortcuts_, (vnv_address_)at);
+    const vnv_address_ offset = (vnv_address_)at - shortcut->start;
+    if (VNV_RARELY_(offset >= shortcut->readable[vnv_log2_(size)]))
+        return vnv_far_miss_load_(at, size);
+    return vnv_word_at_(shortcut->data + offset, size);
+}
+
+VNV_INLINE_ void vnv_far_store_(volatile void *at, vnv_address_ word, vnv_size_ size)
+{
+    const struct vnv_shortcut_ *shortcut = vnv_shortcut_for_(&vnv_shortcuts_, (vnv_address_)at);
+    const vnv_address_ offset = (vnv_address_)at - shortcut->start;
+    if (VNV_RARELY_(offset - shortcut->dirty >= shortcut->writable[vnv_log2_(size)]))
+        vnv_far_miss_store_(at, word, size);
+    else
+        vnv_put_word_(shortcut->data + offset, word, size);
+}
+
+/* The same as calls. */
+vnv_address_ vnv_far_load_1_(const volatile void *at);
+vnv_address_ vnv_far_load_2_(const volatile void *at);
+vnv_address_ vnv_far_load_4_(const volatile void *at);
+vnv_address_ vnv_far_load_8_(const volatile void *at);
+void vnv_far_store_1_(volatile void *at, vnv_address_ word);
+void vnv_far_store_2_(volatile void *at, vnv_address_ word);
+void vnv_far_store_4_(volatile void *at, vnv_address_ word);
+void vnv_far_store_8_(volatile void *at, vnv_address_ word);
+
+/* ---- Values of any size -------------------------------------------------------------------- */
+
+/* Like memmove(). A checkpoint holds all of it or none, and stored pointers are checked. */
+void vnv_far_copy_(volatile void *to, const volatile void *from, vnv_size_ size);
+
+/* `value` is a local variable, and `at` is aligned for it. */
+VNV_INLINE_ void vnv_far_get_(void *value, const volatile void *at, vnv_size_ size)
+{
+    if (!vnv_is_word_(size))
+        vnv_far_copy_(value, at, size);
+    else if (VNV_INLINES_FAR_)
+        vnv_from_word_(value, vnv_far_load_(at, size), size);
+    else
+        vnv_from_word_(value,
+                       size == 1   ? vnv_far_load_1_(at)
+                       : size == 2 ? vnv_far_load_2_(at)
+                       : size == 4 ? vnv_far_load_4_(at)
+                                   : vnv_far_load_8_(at),
+                       size);
+}
+
+VNV_INLINE_ void vnv_far_set_(volatile void *at, const void *value, vnv_size_ size)
+{
+    if (!vnv_is_word_(size))
+        vnv_far_copy_(at, value, size);
+    else if (VNV_INLINES_FAR_)
+        vnv_far_store_(at, vnv_to_word_(value, size), size);
+    else if (size == 1)
+        vnv_far_store_1_(at, vnv_to_word_(value, size));
+    else if (size == 2)
+        vnv_far_store_2_(at, vnv_to_word_(value, size));
+    else if (size == 4)
+        vnv_far_store_4_(at, vnv_to_word_(value, size));
+    else
+        vnv_far_store_8_(at, vnv_to_word_(value, size));
+}
+
+/* Faults if `at` is a stored pointer that cannot hold this value. */
+void vnv_far_store_pointer_(volatile void *at, vnv_address_ pointer);
+
+/* Two addresses in the same eighth of the window are of the same heap. */
+VNV_INLINE_ void vnv_far_set_pointer_(volatile void *at, const void *value, vnv_size_ size)
+{
+    const vnv_address_ pointer = vnv_to_word_(value, size);
+    if (VNV_INLINES_FAR_ && (!pointer || (pointer ^ (vnv_address_)at) < VNV_WINDOW_SIZE_ / 8))
+        vnv_far_store_(at, pointer, size);
+    else
+        vnv_far_store_pointer_(at, pointer);
+}
+
+/* ---- Calls to code that may need RAM ------------------------------------------------------- */
+
+/* Whether a far file has taken the address of this function, and the function is far. */
+int vnv_is_far_function_(void (*function)(void));
+
+/* Set `far` to 0, and have vnv_end_loan_() as its cleanup. */
+struct vnv_loan_ {
+    vnv_address_ far;      /* where the lent bytes start, if there are any */
+    vnv_address_ guard[8]; /* room for a vnv_guard, and a size */
+};
+
+/* Pins the object that a far pointer leads into, and returns the same place in RAM. If the pointer
+ * leads anywhere else, it is a fault that names the callee. Other pointers come back unchanged,
+ * and so does any if `callee` is NULL, which says that it is far. */
+void *vnv_lend_read_(struct vnv_loan_ *loan, const volatile void *pointer, const char *callee);
+void *vnv_lend_write_(struct vnv_loan_ *loan, const volatile void *pointer, const char *callee);
+
+/* The same for bytes whose number is known, wherever they lie. */
+void *vnv_lend_bytes_(struct vnv_loan_ *loan, const volatile void *pointer, vnv_size_ size,
+                      int writes);
+
+/* A callee's result as a far pointer, if it leads into the lent bytes. */
+void *vnv_far_of_lent_(const struct vnv_loan_ *loan, const volatile void *pointer);
+
+void vnv_far_end_loan_(struct vnv_loan_ *loan);
+
+VNV_INLINE_ void vnv_end_loan_(struct vnv_loan_ *loan)
+{
+    if (!VNV_INLINES_FAR_ || VNV_RARELY_(loan->far))
+        vnv_far_end_loan_(loan);
+}
+
+/* The fault VNV_ERR_NOT_FAR if the pointer is far. */
+void vnv_need_ram_(const volatile void *pointer, const char *user);
+
+#endif
+
+#endif

@@ -1,0 +1,100 @@
+/* Loading and storing one word: the calls of a far file, and what follows a miss of a shortcut. */
+#include "../persist/gate.h"
+#include "copy.h"
+#include "shortcuts.h"
+#include "target.h"
+
+#if VNV_HAS_FAR_POINTERS_
+
+/* A word of any size starts at its first byte. */
+typedef union any_word {
+    uintptr_t aligned;
+    uint8_t bytes[sizeof(uintptr_t)];
+} any_word;
+
+/* Where a word lies in the cache, if a shortcut can be made without entering the heap. That is
+ * allowed wherever a hit may be inlined. */
+static uint8_t *add_shortcut(uintptr_t address, size_t size, unsigned mode)
+{
+    vnv_part *part = vnv_part_at(address);
+    vnv_heap *heap = part->heap;
+    size_t offset;
+    if (!part->shortcuts.table || !heap->cache.inlines_hits || heap->busy)
+        return NULL;
+    vnv_line_ *line = vnv_resident_line_at(part, address, &offset);
+    if (!line || offset >= line->size)
+        return NULL;
+    vnv_shortcuts_use(part);
+    vnv_shortcuts_add(part, address, line, offset);
+    uint8_t *data = vnv_by_shortcut(part, address, size, mode);
+    if (!data || (uintptr_t)data & (size - 1))
+        return NULL;
+    line->state |= VNV_LINE_USED_ | (mode == VNV_WRITES_ ? VNV_LINE_REWRITTEN_ : 0);
+    heap->hits++;
+    return data;
+}
+
+uintptr_t vnv_far_miss_load_(const volatile void *at, size_t size)
+{
+    const uintptr_t address = (uintptr_t)at;
+    any_word word;
+    if (VNV_IS_IN_WINDOW_(address) && !(at = add_shortcut(address, size, VNV_READS_))) {
+        vnv_part *part = vnv_enter_far(address);
+        vnv_far_transfer(part, address, word.bytes, size, VNV_READS_);
+        vnv_check_(part->heap, vnv_leave(part->heap));
+        at = &word;
+    }
+    return vnv_word_at_(at, size);
+}
+
+void vnv_far_miss_store_(volatile void *at, uintptr_t value, size_t size)
+{
+    const uintptr_t address = (uintptr_t)at;
+    if (!VNV_IS_IN_WINDOW_(address) || (at = add_shortcut(address, size, VNV_WRITES_))) {
+        vnv_put_word_(at, value, size);
+        return;
+    }
+    any_word word;
+    vnv_put_word_(&word, value, size);
+    vnv_far_write(address, word.bytes, size, false);
+}
+
+#define WORD_CALLS(size)                                                                           \
+    uintptr_t vnv_far_load_##size##_(const volatile void *at)                                      \
+    {                                                                                              \
+        return vnv_seems_far_(at) ? vnv_far_load_(at, size) : vnv_word_at_(at, size);              \
+    }                                                                                              \
+                                                                                                   \
+    void vnv_far_store_##size##_(volatile void *at, uintptr_t word)                                \
+    {                                                                                              \
+        if (vnv_seems_far_(at))                                                                    \
+            vnv_far_store_(at, word, size);                                                        \
+        else                                                                                       \
+            vnv_put_word_(at, word, size);                                                         \
+    }
+
+WORD_CALLS(1)
+WORD_CALLS(2)
+WORD_CALLS(4)
+#if UINTPTR_MAX > UINT32_MAX
+WORD_CALLS(8)
+#endif
+
+/* Whether the address needs no check: it can hold any value, or this pointer is of its heap. */
+static bool can_hold(uintptr_t address, uintptr_t pointer)
+{
+    const vnv_part *part = vnv_part_at(address);
+    return !pointer || pointer - part->start < vnv_part_size(part);
+}
+
+void vnv_far_store_pointer_(volatile void *at, uintptr_t pointer)
+{
+    if (!VNV_IS_IN_WINDOW_(at))
+        vnv_put_word_(at, pointer, sizeof pointer);
+    else if (can_hold((uintptr_t)at, pointer))
+        vnv_far_store_(at, pointer, sizeof pointer);
+    else
+        vnv_far_write((uintptr_t)at, &pointer, sizeof pointer, true);
+}
+
+#endif

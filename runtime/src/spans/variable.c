@@ -1,0 +1,53 @@
+/* The accessors of variables. They go by offsets, so they also work without far pointers. */
+#include "../persist/gate.h"
+#include "span.h"
+
+/* Enters the heap, and checks that these bytes exist. */
+static vnv_bytes enter_variable(vnv_heap *heap, unsigned root, uint32_t offset, size_t size)
+{
+    vnv_check_(heap, vnv_enter(heap));
+    const vnv_bytes bytes = vnv_bytes_of_root(heap, root);
+    if (offset > bytes.size || size > bytes.size - offset)
+        vnv_fail(heap, VNV_ERR_RANGE);
+    return bytes;
+}
+
+void vnv_variable_get_(vnv_heap *heap, unsigned root, uint32_t offset, void *dst, size_t size)
+{
+    const vnv_bytes bytes = enter_variable(heap, root, offset, size);
+    vnv_copy_root_bytes(heap, &bytes, offset, dst, size, VNV_READS_);
+    vnv_check_(heap, vnv_leave(heap));
+}
+
+void vnv_variable_set_(vnv_heap *heap, unsigned root, uint32_t offset, const void *src, size_t size)
+{
+    const vnv_bytes bytes = enter_variable(heap, root, offset, size);
+    vnv_check_stored(heap, bytes.type, offset, src, size);
+    vnv_begin_whole(heap);
+    vnv_copy_root_bytes(heap, &bytes, offset, (void *)src, size, VNV_WRITES_);
+    vnv_leave_whole(heap);
+}
+
+void *vnv_variable_pin_(vnv_heap *heap, unsigned root, size_t offset, size_t size, unsigned mode,
+                        vnv_guard *guard)
+{
+    const vnv_bytes bytes =
+        enter_variable(heap, root, (uint32_t)offset, size == VNV_REST_ ? 0 : size);
+    if (size == VNV_REST_)
+        size = (size_t)(bytes.size - offset);
+    if (!size) { /* as for a memset() of nothing: any byte will do */
+        offset = 0;
+        size = 1;
+    }
+    /* A copy starts on a multiple of the alignment, so that the variable's start has it too. */
+    if (offset + size > vnv_chunk_start(&bytes, (uint32_t)offset) + bytes.chunk_size) {
+        size += offset % bytes.align;
+        offset -= offset % bytes.align;
+    }
+    guard->data = NULL;
+    if (!heap->failure)
+        vnv_span_open(heap, &bytes, (uint32_t)offset, size, mode, guard);
+    vnv_check_(heap, vnv_leave(heap));
+    guard->data = (void *)((uintptr_t)guard->data - offset);
+    return guard->data;
+}

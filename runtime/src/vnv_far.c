@@ -1,0 +1,11 @@
+/* Far pointers: from an address in the window to its bytes in the cache. */
+#include "far/copy.c"
+#include "far/functions.c"
+#include "far/handles.c"
+#include "far/lending.c"
+#include "far/parts.c"
+#include "far/ranges.c"
+#include "far/shortcuts.c"
+#include "far/stored.c"
+#include "far/target.c"
+#include "far/words.c"
