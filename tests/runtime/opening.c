@@ -97,9 +97,17 @@ static void other_schema(void)
 static void later_format(void)
 {
     prepare_and_open(1024, 512);
-    device.bytes[4]++;
-    vnv_put32(device.bytes + 12, vnv_crc(0, device.bytes, 12));
-    expect_refusal(&schema, VNV_ERR_VERSION);
+    for (unsigned version = 0; version < 4; version++) {
+        for (unsigned features = 0; features < 256; features = features ? 2 * features : 1) {
+            device.bytes[4] = (uint8_t)version;
+            device.bytes[7] = (uint8_t)features;
+            vnv_put32(device.bytes + 12, vnv_crc(0, device.bytes, 12));
+            if (features || (version != 1 && version != 2))
+                expect_refusal(&schema, VNV_ERR_VERSION);
+            else
+                reopen();
+        }
+    }
 }
 
 static void resized_storage(void)

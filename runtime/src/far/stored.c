@@ -40,7 +40,7 @@ static bool is_pointer_at(const vnv_heap *heap, unsigned type, uint32_t offset, 
         if (node.kind == VNV_NODE_STRUCT_) {
             if (!go_into_member(heap, &node, &start, offset, end))
                 return false;
-        } else if (vnv_node_has_elements(&node) || node.kind == VNV_NODE_VARIABLE_) {
+        } else if (vnv_node_has_elements(&node)) {
             vnv_current_node(heap, node.children.first, &node);
             if (node.kind <= VNV_NODE_HANDLE_ || node.kind == VNV_NODE_UNION_)
                 return false;

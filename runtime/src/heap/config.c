@@ -71,6 +71,7 @@ static void locate_bits(vnv_heap *heap, const struct vnv_generated_ *generated)
 void vnv_configure(vnv_heap *heap, const vnv_schema *schema, const vnv_config *config)
 {
     heap->schema = schema;
+    heap->is_format_2 = schema->generated_ && schema->generated_->is_format_2;
     heap->lock = config->lock;
     heap->far_part = config->far_part;
     heap->on_persisted = config->on_persisted;

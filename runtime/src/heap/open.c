@@ -115,6 +115,8 @@ static void recover(vnv_heap *heap, const vnv_config *config)
     if (migrates && !heap->failure) {
         generated->migrate(heap, config, VNV_CONVERSION_);
         vnv_schema_bind_roots(heap);
+    } else {
+        vnv_store_upgrade(heap); /* if only persists have followed a migration */
     }
 }
 

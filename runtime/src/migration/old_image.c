@@ -47,9 +47,9 @@ static bool has_right_crc(const vnv_old_image *image)
 {
     uint8_t bytes[VNV_NODE_SIZE];
     uint32_t crc = 0;
-    for (uint32_t at = VNV_SCHEMA_COUNTS; at < image->handles && !image->heap->failure;
+    for (uint32_t at = VNV_SCHEMA_COUNTS; at < image->range_table && !image->heap->failure;
          at += sizeof bytes) {
-        const size_t part = (size_t)vnv_min(image->handles - at, sizeof bytes);
+        const size_t part = (size_t)vnv_min(image->range_table - at, sizeof bytes);
         read_schema(image, at, bytes, part);
         crc = vnv_crc(crc, bytes, part);
     }
@@ -62,7 +62,8 @@ void vnv_old_image_open(vnv_old_image *image, vnv_heap *heap)
     const uint32_t size = vnv_block_size(heap, block);
     const uint32_t counts = vnv_read_word(heap, block + VNV_SCHEMA_COUNTS);
     const uint32_t described = vnv_read_word(heap, block + VNV_SCHEMA_DESCRIPTION_SIZE);
-    const uint32_t types = counts & 0xFFFF;
+    const uint32_t types = counts & (VNV_SCHEMA_FORMAT_2 - 1);
+    const uint32_t tail = vnv_schema_tail_size(counts & VNV_SCHEMA_FORMAT_2, counts >> 16);
     const uint32_t roots_size = 4 * (counts >> 16);
     const uint32_t description = VNV_SCHEMA_TYPES + (types * VNV_SCHEMA_TYPE_SIZE) + roots_size;
     *image = (vnv_old_image){
@@ -70,11 +71,12 @@ void vnv_old_image_open(vnv_old_image *image, vnv_heap *heap)
         .block = block,
         .description = description,
         .bit_table = description + described,
+        .range_table = size - tail,
         .handles = size - roots_size,
         .types = {0, (uint16_t)types},
         .roots = {(uint16_t)types, (uint16_t)(counts >> 16)},
     };
-    if (described > size || image->bit_table + roots_size > size || !has_right_crc(image))
+    if (described > size || image->bit_table + tail > size || !has_right_crc(image))
         vnv_fail(heap, VNV_ERR_DAMAGED);
     if (!described)
         vnv_fail(heap, VNV_ERR_SCHEMA);

@@ -9,9 +9,10 @@
 typedef struct vnv_old_image {
     vnv_heap *heap;
     uint32_t block;
-    uint32_t description; /* this and the next three count from the start of the block */
+    uint32_t description; /* this and the next four count from the start of the block */
     uint32_t names;
     uint32_t bit_table;
+    uint32_t range_table; /* the same as `handles` in format 1, which has none */
     uint32_t handles;
     vnv_node_list types;
     vnv_node_list roots;

@@ -23,6 +23,7 @@ typedef struct vnv_node {
     uint8_t kind;
 } vnv_node;
 
+/* A variable comes out as an array of one element. */
 void vnv_node_decode(const uint8_t bytes[VNV_NODE_SIZE], vnv_node *node);
 
 /* Where a node starts in its description. The names start where the nodes end. */

@@ -26,17 +26,12 @@ static void put_word(sink *out, uint32_t value)
     put(out, bytes, 4);
 }
 
-static bool is_format_2(const vnv_schema *schema)
-{
-    return schema->generated_ && schema->generated_->is_format_2;
-}
-
 static sink serialise(vnv_heap *heap, uint32_t block)
 {
     const vnv_schema *schema = heap->schema;
     const struct vnv_generated_ *generated = schema->generated_;
     sink out = {heap, block, VNV_SCHEMA_COUNTS, 0};
-    put_word(&out, schema->type_count | (is_format_2(schema) ? VNV_SCHEMA_FORMAT_2 : 0) |
+    put_word(&out, schema->type_count | (heap->is_format_2 * VNV_SCHEMA_FORMAT_2) |
                        (uint32_t)schema->root_count << 16);
     put_word(&out, generated ? generated->description_size : 0);
     for (unsigned i = 0; i < schema->type_count; i++) {
@@ -90,8 +85,7 @@ static uint32_t roots_size(const vnv_heap *heap)
 /* Of what follows the bytes that the fingerprint covers. */
 static uint32_t tail_size(const vnv_heap *heap)
 {
-    const vnv_schema *schema = heap->schema;
-    return roots_size(heap) + (is_format_2(schema) ? vnv_range_table_size(schema->root_count) : 0);
+    return vnv_schema_tail_size(heap->is_format_2, heap->schema->root_count);
 }
 
 bool vnv_schema_matches(vnv_heap *heap)

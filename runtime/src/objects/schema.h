@@ -27,6 +27,12 @@ static inline uint32_t vnv_range_table_size(uint32_t root_count)
     return VNV_RANGE_TABLE_HEAD + (root_count * VNV_RANGE_ENTRY_SIZE);
 }
 
+/* Of the range table, if there is one, and the roots' handles. */
+static inline uint32_t vnv_schema_tail_size(bool is_format_2, uint32_t root_count)
+{
+    return (is_format_2 * vnv_range_table_size(root_count)) + (4 * root_count);
+}
+
 /* Each type has an array's length, and then these two words. */
 #define VNV_SCHEMA_TYPE_SIZES 4U /* its size in the low half, and an element's in the high half */
 #define VNV_SCHEMA_TYPE_KIND 8U

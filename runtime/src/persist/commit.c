@@ -8,6 +8,7 @@ static void write_back_and_checkpoint(vnv_heap *heap, vnv_status (*save)(vnv_hea
     if (!heap->failure)
         vnv_fail(heap, vnv_make_checkpoint(heap, save));
     vnv_catch(heap, VNV_RESUMED);
+    vnv_store_upgrade(heap);
 }
 
 vnv_status vnv_commit(vnv_heap *heap)

@@ -1,4 +1,4 @@
-/* Telling a heap from blank, foreign and damaged storage, and the two ends of a format. */
+/* Telling a heap from blank, foreign and damaged storage; the two ends of a format; an upgrade. */
 #include "label.h"
 #include "../base/crc.h"
 #include "map.h"
@@ -6,10 +6,12 @@
 
 /* The head of the device is the label and the intent, which are read together. */
 enum { MAGIC = 0, VERSION = 4, HALF_SIZE = 8, LABEL_CRC = 12, LABEL_SIZE = 16 };
-enum { INTENT = 21, INTENT_SIZE = 8, HEAD_SIZE = 32 };
+enum { SEAL = 16, INTENT = 21, INTENT_SIZE = 8, HEAD_SIZE = 32 };
 
 #define MAGIC_WORD (UINT32_C(0x48766E00) | VNV_FIRST_BYTE) /* "vnvH" */
-#define VERSION_WORD (VNV_FORMAT_VERSION | (uint32_t)VNV_HANDLE_BITS_ << 16)
+
+/* The version, the width of handles, and in the top byte the features, of which none is known. */
+#define VERSION_WORD(version) ((version) | (uint32_t)VNV_HANDLE_BITS_ << 16)
 
 /* A format writes this one byte at a time. So a cut leaves blank storage but for a prefix of it and
  * one torn byte, and that cannot be taken for someone else's data. */
@@ -56,12 +58,23 @@ static bool shows_trace_of_heap(vnv_heap *heap, uint8_t *head)
     return label_matches_crc(head) || vnv_record_search(heap);
 }
 
-static vnv_status check_fields(const vnv_heap *heap, const uint8_t *head)
+/* The CRC of the fields that an upgrade leaves alone. */
+static uint32_t seal_of(const uint8_t *head)
+{
+    return vnv_crc(0, head + VERSION + 1, LABEL_CRC - (VERSION + 1));
+}
+
+static vnv_status check_fields(vnv_heap *heap, const uint8_t *head)
 {
     const uint32_t half_size = vnv_get32(head + HALF_SIZE);
-    if (!label_matches_crc(head))
+    uint32_t version = vnv_get32(head + VERSION);
+    if (label_matches_crc(head))
+        heap->store.fram.version = (uint8_t)version;
+    else if (vnv_get32(head + SEAL) == seal_of(head))
+        version = (version & ~UINT32_C(0xFF)) | 2;
+    else
         return VNV_ERR_DAMAGED;
-    if (vnv_get32(head + VERSION) != VERSION_WORD)
+    if (version != VERSION_WORD(1) && version != VERSION_WORD(2))
         return VNV_ERR_VERSION;
     const bool fits =
         half_size >= VNV_MIN_STORAGE_SIZE / 2 && half_size <= heap->store.storage.size / 2;
@@ -130,7 +143,7 @@ static void write_label(vnv_heap *heap)
 {
     uint8_t label[LABEL_SIZE];
     vnv_put32(label + MAGIC, MAGIC_WORD);
-    vnv_put32(label + VERSION, VERSION_WORD);
+    vnv_put32(label + VERSION, VERSION_WORD(1) + heap->is_format_2);
     vnv_put32(label + HALF_SIZE, heap->store.end);
     vnv_put32(label + LABEL_CRC, vnv_crc(0, label, LABEL_CRC));
     vnv_device_write(heap, 0, label, sizeof label);
@@ -165,4 +178,40 @@ void vnv_label_clear_intent(vnv_heap *heap)
     for (size_t index = 0; index < INTENT_SIZE; index++)
         if (head[INTENT + index] == intent[index] && ++matching > INTENT_SIZE / 2)
             write_intent_byte(heap, index, 0);
+}
+
+/* ---- Upgrading ----------------------------------------------------------------------------- */
+
+static void write_field(vnv_heap *heap, const uint8_t *head, unsigned at, size_t size)
+{
+    vnv_device_write(heap, at, head + at, size);
+    vnv_device_sync(heap);
+}
+
+/* The seal is written only while the label is whole, and the label only while the seal is. */
+void vnv_label_upgrade(vnv_heap *heap)
+{
+    uint8_t head[HEAD_SIZE];
+    if (heap->store.fram.version == 2)
+        return;
+    vnv_store_safe_point(heap);
+    vnv_device_write_pending(heap);
+    read_head(heap, head);
+    const bool is_whole = label_matches_crc(head);
+    if (!is_whole && vnv_get32(head + SEAL) != seal_of(head))
+        vnv_fail(heap, VNV_ERR_IO); /* one of the two held when the heap was opened */
+
+    if (!is_whole || head[VERSION] != 2) {
+        vnv_put32(head + SEAL, seal_of(head));
+        if (is_whole)
+            write_field(heap, head, SEAL, 4);
+        head[VERSION] = 2;
+        vnv_put32(head + LABEL_CRC, vnv_crc(0, head, LABEL_CRC));
+        write_field(heap, head, VERSION, 1);
+        write_field(heap, head, LABEL_CRC, 4);
+        vnv_put32(head + SEAL, 0);
+        write_field(heap, head, SEAL, 4);
+    }
+    if (!heap->failure)
+        heap->store.fram.version = 2;
 }

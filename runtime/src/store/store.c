@@ -1,6 +1,8 @@
 /* Choosing a store, and what every kind of store shares. */
 #include "store.h"
 #include "fram.h"
+#include "label.h"
+#include <vnv/internal/description.h>
 
 void vnv_store_attach(vnv_heap *heap, const vnv_storage *storage)
 {
@@ -20,4 +22,18 @@ void vnv_store_end_watch(vnv_heap *heap)
     if (heap->store.watch != VNV_NOT_WATCHED)
         vnv_store(heap)->check_answer(heap);
     heap->store.watch = VNV_NOT_WATCHED;
+}
+
+/* No other kind of store has ever had format 1. */
+void vnv_upgrade_store_(vnv_heap *heap)
+{
+    if (vnv_store(heap) == &vnv_fram_store)
+        vnv_label_upgrade(heap);
+}
+
+void vnv_store_upgrade(vnv_heap *heap)
+{
+    const struct vnv_generated_ *generated = heap->schema->generated_;
+    if (generated && generated->upgrade)
+        generated->upgrade(heap);
 }

@@ -120,6 +120,11 @@ typedef struct vnv_store_ops_ {
 /* Chooses the store for this storage, and lays it out. The heap is otherwise zeroed. */
 void vnv_store_attach(vnv_heap *heap, const vnv_storage *storage);
 
+/* Call this where the last checkpoint has this build's schema, but never in a persist. If that is
+ * of format 2, the store says so from then on, and a runtime that knows only format 1 refuses it.
+ */
+void vnv_store_upgrade(vnv_heap *heap);
+
 /* For example: vnv_store(heap)->settle(heap). */
 static inline const vnv_store_ops *vnv_store(const vnv_heap *heap)
 {

@@ -126,6 +126,7 @@ struct vnv_generated_ {
 
     bool is_format_2;                            /* it has a variable, an arena or a pointer */
     const struct vnv_stored_pointers_ *pointers; /* NULL unless it has one of the last two */
+    void (*upgrade)(vnv_heap *heap);             /* vnv_upgrade_store_ in format 2, else NULL */
 
     uint32_t salt; /* a hash of the schema's name, so that handles of two heaps differ */
     void (*on_fault)(vnv_heap *heap, vnv_status status); /* the default, or NULL */
@@ -138,6 +139,7 @@ struct vnv_generated_ {
  * hands the scratch bytes over zeroed. */
 void vnv_note_bit_(uint8_t entry[4], void *scratch);
 
+void vnv_upgrade_store_(vnv_heap *heap);
 void vnv_migrate_(vnv_heap *heap, const vnv_config *config, vnv_stage_ stage);
 
 #ifdef __cplusplus

@@ -75,6 +75,7 @@ struct vnv_fram_ {
     bool other_is_older;  /* the other side is known to hold the record before that */
     bool other_may_stand; /* when the record was found, the other was not seen to be retired */
     bool may_have_intent;
+    uint8_t version; /* in the label; 0 if that is torn, or has not been read */
     uint8_t pending_value;
     uint32_t pending_at; /* 0 if no byte is pending */
     uint32_t sequence;
@@ -121,6 +122,7 @@ struct vnv_heap {
     uint8_t published;      /* words in the journal that the store does not have yet */
     uint8_t id_bits;        /* how many of a handle's low bits are the object's number */
     uint8_t far_part;       /* as in vnv_config */
+    bool is_format_2;       /* its schema is */
     uint16_t empty_classes; /* a bit for each free list that is known to be empty */
     struct vnv_cache_ cache;
     struct vnv_space_ space;
