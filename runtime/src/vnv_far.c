@@ -1,4 +1,7 @@
 /* Far pointers: from an address in the window to its bytes in the cache. */
+#include "far/arena.c"
+#include "far/arena_blocks.c"
+#include "far/arena_words.c"
 #include "far/copy.c"
 #include "far/functions.c"
 #include "far/handles.c"

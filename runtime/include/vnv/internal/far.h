@@ -51,6 +51,15 @@ vnv_handle vnv_handle_of_far_(vnv_heap *heap, unsigned type, const volatile void
 void *vnv_span_read_(const volatile void *start, size_t count, size_t size, vnv_guard *guard);
 void *vnv_span_write_(const volatile void *start, size_t count, size_t size, vnv_guard *guard);
 
+/* ---- Arenas -------------------------------------------------------------------------------- */
+
+/* Like the C library's, with far pointers into this range. A checkpoint holds all of a call or
+ * none. A pointer that is not that of a block in use is the fault VNV_ERR_POINTER. */
+void *vnv_arena_malloc_(vnv_heap *heap, const vnv_range_ *range, size_t size);
+void *vnv_arena_calloc_(vnv_heap *heap, const vnv_range_ *range, size_t count, size_t size);
+void *vnv_arena_realloc_(vnv_heap *heap, const vnv_range_ *range, void *pointer, size_t size);
+void vnv_arena_free_(vnv_heap *heap, const vnv_range_ *range, void *pointer);
+
 /* ---- Stored pointers: for the types that have VNV_HAS_POINTERS_ ---------------------------- */
 
 /* Before a copy into the heap: VNV_ERR_POINTER unless each pointer in it can be stored. The offset
