@@ -252,8 +252,6 @@ def member(text):
 
 
 WRONG = [
-    (member("char *text;"), "4:11: a pointer cannot be stored"),
-    (member("struct { int *p[2]; } s;"), "4:19: a pointer cannot be stored"),
     (member("void (*f)(void);"), "4:12: a function pointer cannot be stored"),
     (member("const int c;"), "4:15: a stored value cannot be const"),
     (member("const int c[2];"), "4:15: a stored value cannot be const"),
@@ -298,7 +296,6 @@ WRONG = [
     (ONE + "VNV_ROOT(o, default);\n", "3:13: 'default' is a C keyword"),
     (ONE + "VNV_ARRAY(int, t, 0);\n", "3:16: a length of 't' must be a whole number above zero"),
     (ONE + "VNV_ARRAY(int, t, 2.5);\n", "3:16: a length of 't' must be a whole number"),
-    (ONE + "VNV_QUEUE(char *, q);\n", "3:19: a pointer cannot be stored"),
     (ONE + "VNV_QUEUE(struct nowhere, q);\n", "3:27: 'struct nowhere' has no definition"),
 ]
 

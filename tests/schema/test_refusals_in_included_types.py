@@ -9,9 +9,9 @@ DEEP = "struct d0 { int a; };" + "".join(
 )
 # What comes before `struct keys`, its members, the message, and the end of the path.
 REFUSALS = [
-    ("", "char *session;", "a pointer", ".session"),
+    ("", "void (*session)(void);", "a function pointer", ".session"),
     ("", "void (*hooks[2])(void);", "a function pointer", ".hooks[]"),
-    ("", "union { int a; char *b; };", "a pointer", ".b"),
+    ("", "union { int a; int (*b)(int); };", "a function pointer", ".b"),
     ("", "_Atomic int count;", "cannot be stored", ".count"),
     ("", "const int id;", "cannot be const", ".id"),
     ("struct blob { int n; char data[]; };", "struct blob b;", "flexible array", ".b"),
@@ -62,7 +62,7 @@ def test_every_refusal_names_the_route_from_its_object_array_or_queue(
 
 
 def test_the_note_is_at_the_last_member_in_the_schemas_file(write):
-    write("vendor.h", "struct context { char *name; };\n")
+    write("vendor.h", "struct context { void (*name)(void); };\n")
     text = "struct mine { struct context saved; };\nstruct VNV_OBJECT radio { struct mine m; };\n"
     ((place, note),) = first_fault(write("app.h", INCLUDES + text)).notes
     assert place == ("app.h", 3, 30)
@@ -70,5 +70,5 @@ def test_the_note_is_at_the_last_member_in_the_schemas_file(write):
 
 
 def test_a_fault_of_the_member_itself_needs_no_note(write):
-    write("vendor.h", "typedef char *text;\n")
+    write("vendor.h", "typedef void (*text)(void);\n")
     assert first_fault(write("app.h", INCLUDES + "struct VNV_OBJECT o { text t; };\n")).notes == ()

@@ -169,7 +169,6 @@ WRONG = [
     (member("doc: A packet."), "4:10: 'doc' is read as a member here"),
     (member("fields: {x: int}"), "4:14: unknown key 'x'; members of an inner struct go under"),
     (member("b: string"), "4:8: unknown type 'string'; text is an array of char"),
-    (member("b: char *"), "4:8: a pointer cannot be stored"),
     (member("b: void (*)(void)"), "4:8: a function pointer cannot be stored"),
     (member("b: int; int x"), "4:8: 'int; int x' is not a type"),
     (member("b:"), "4:7: 'b' is empty"),

@@ -1,10 +1,10 @@
-"""The C initialisers of new objects and elements."""
+"""The C initialisers of new objects, elements, arrays and variables."""
 
 from __future__ import annotations
 
 from functools import cache
 
-from ..schema.model import Array, Compound, Type
+from ..schema.model import Array, Compound, Container, Type
 
 
 @cache
@@ -17,6 +17,19 @@ def initialiser(type_: Type) -> str | None:
     else:
         return None
     return "{" + ", ".join(parts) + "}" if parts else None
+
+
+def list_of(container: Container) -> tuple[str, str] | None:
+    """The brackets and the initialiser of the constant that a new array or variable starts with.
+
+    An array's first length is left open, so that the constant ends with the last row that is given.
+    """
+    if container.kind == "variable":
+        value = container.default or initialiser(container.type)
+        return ("", value) if value else None
+    if not container.default:
+        return None
+    return "[]" + "".join(f"[{length}]" for length in container.lengths[1:]), container.default
 
 
 def designators(compound: Compound) -> list[str]:

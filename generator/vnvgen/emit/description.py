@@ -23,6 +23,7 @@ from ..schema.model import (
     Enum,
     Field,
     Handle,
+    Pointer,
     Root,
     Scalar,
     Schema,
@@ -30,6 +31,7 @@ from ..schema.model import (
 )
 from ..stored_format import DESCRIPTION_HEADER, MAX_BIT_FIELDS, MAX_NODES, NODE
 from . import layout, text
+from .pointees import Pointees
 
 # Type names that mean the same kind of number everywhere. A user's typedef may be an integer here
 # and a float for the target, so its kind is left to the target's compiler.
@@ -44,9 +46,10 @@ class Node:
     names: str = ""  # the name and any earlier ones, separated by spaces
     offset: str = "0"
     size: str = "0"
-    child: int = 0
+    child: int | str = 0
     count: int = 0
     is_bit_field: bool = False
+    value: tuple[Type, str] | None = None  # its type, and the C type of the innermost element
 
 
 @dataclass(eq=False)
@@ -69,7 +72,7 @@ def _kind(type_: Type) -> str:
     elif isinstance(type_, Compound):
         name = type_.keyword.upper()
     else:
-        name = {Array: "ARRAY", Enum: "ENUM", Handle: "HANDLE"}[type(type_)]
+        name = {Array: "ARRAY", Enum: "ENUM", Handle: "HANDLE", Pointer: "POINTER"}[type(type_)]
     return f"VNV_NODE_{name}_"
 
 
@@ -95,10 +98,14 @@ class Description:
         self.nodes = [
             *(self._object(compound) for compound in schema.objects),
             *(self._array(array) for array in schema.arrays),
+            *(self._variable(variable) for variable in schema.variables),
+            *(self._arena(arena) for arena in schema.arenas),
             *(self._queue(queue) for queue in schema.queues),
             *(self._root(root) for root in schema.root_list()),
         ]
         self._add_children()
+        self.pointees = Pointees(schema.name)
+        self._link_pointers()
         self.name_offsets = self._place_names()
         if len(self.nodes) > MAX_NODES or len(self.bit_fields) > MAX_BIT_FIELDS:
             message = (
@@ -137,6 +144,14 @@ class Description:
                 child_lists[key] = first, len(self.nodes) - first
             parent.child, parent.count = child_lists[key]
 
+    def _link_pointers(self) -> None:
+        for index, node in enumerate(self.nodes):
+            if node.value and not node.is_bit_field:
+                self.pointees.offer(index, *node.value)
+        for node in self.nodes:
+            if node.value and isinstance(pointer := node.value[0], Pointer):
+                node.child = self.pointees.child_of(pointer)
+
     def _place_names(self) -> dict[str, int]:
         """The offset of each text among the names that follow the nodes."""
         offsets: dict[str, int] = {}
@@ -158,6 +173,15 @@ class Description:
             sizes.insert(0, f"(uint32_t){length} * {sizes[0]}")
         return self._value(array.type, array.spelling, sizes, _names_of(array))
 
+    def _variable(self, variable: Container) -> Node:
+        size = f"sizeof({variable.spelling})"
+        node = Node("VNV_NODE_VARIABLE_", _names_of(variable), size=size)
+        self._add_element(node, variable.type, variable.spelling, [size])
+        return node
+
+    def _arena(self, arena: Container) -> Node:
+        return Node("VNV_NODE_ARENA_", _names_of(arena), size=arena.lengths[0])
+
     def _queue(self, queue: Container) -> Node:
         node = Node("VNV_NODE_QUEUE_", _names_of(queue))
         self._add_element(node, queue.type, queue.spelling, [f"sizeof({queue.spelling})"])
@@ -173,7 +197,7 @@ class Description:
         `sizes` has the size of the value and then, for an array, that of an element at each rank.
         `spelling` is the C type of the innermost element.
         """
-        node = Node(_kind(type_), names, size=sizes[0])
+        node = Node(_kind(type_), names, size=sizes[0], value=(type_, spelling))
         if isinstance(type_, Scalar) and not _FIXED_KIND.fullmatch(spelling):
             node.kind = f"VNV_KIND_OF_({spelling})"
         elif isinstance(type_, Handle):

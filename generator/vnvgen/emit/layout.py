@@ -4,8 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
-from ..schema.model import Compound, Field
+from ..schema.model import Compound, Container, Field, Leaf, Pointer
+
+ARENA_ALIGNMENT = 16
+
+
+class TypeRow(NamedTuple):
+    """The members of a container's vnv_type. A queue has no length."""
+
+    kind: str
+    length: str
+    element_size: str
+    align: str
+
+
+def type_row(container: Container) -> TypeRow:
+    """To the core, a variable and an arena are arrays of bytes."""
+    size, align = f"sizeof({container.spelling})", f"VNV_ALIGNOF_({container.spelling})"
+    if container.kind == "arena":
+        return TypeRow("VNV_KIND_ARRAY", container.lengths[0], "1", str(ARENA_ALIGNMENT))
+    if container.kind == "variable":
+        return TypeRow("VNV_KIND_ARRAY", size, "1", align)
+    if container.kind == "array":
+        return TypeRow("VNV_KIND_ARRAY", f"{container.name.upper()}_LENGTH", size, align)
+    return TypeRow("VNV_KIND_QUEUE", "", size, align)
 
 
 def element(member: Field, rank: int) -> str:
@@ -28,6 +52,19 @@ def fixed_size(compound: Compound) -> str:
         if compound.tail
         else f"sizeof({compound.spelling})"
     )
+
+
+def pointer_ranges(leaf: Leaf, spelling: str) -> list[tuple[str, str]]:
+    """The start and the end of each part of a value in which pointers must be checked."""
+    if not isinstance(leaf, Compound):
+        return [("0", f"sizeof({spelling})")] if isinstance(leaf, Pointer) else []
+    return [
+        (
+            offset(spelling, member),
+            "SIZE_MAX" if member.is_flexible else f"VNV_END_({spelling}, {member.name})",
+        )
+        for member in leaf.checked_members
+    ]
 
 
 def neighbours(compound: Compound) -> Iterator[tuple[str, str]]:

@@ -9,7 +9,7 @@ import jinja2
 
 from .. import __version__, resources
 from ..schema.header_parser import quotable
-from ..schema.model import Compound, Schema, written_lengths
+from ..schema.model import MIN_ARENA_SIZE, Compound, Schema, has_checked_pointer, written_lengths
 from . import accessors, defaults, layout, text
 from .description import Description, salt
 
@@ -41,6 +41,8 @@ def _context(schema: Schema, description: Description, folder: Path) -> dict[str
         "schema": schema,
         "objects": schema.objects,
         "arrays": schema.arrays,
+        "variables": schema.variables,
+        "arenas": schema.arenas,
         "queues": schema.queues,
         "heap": f"&{schema.name}_heap",
         "type_index": {
@@ -50,6 +52,7 @@ def _context(schema: Schema, description: Description, folder: Path) -> dict[str
             declaration.name: index for index, declaration in enumerate(schema.root_list())
         },
         "description": description,
+        "min_arena_size": MIN_ARENA_SIZE,
         "salt": salt(schema),
         "version": __version__,
         "version_number": major * 10000 + minor * 100 + patch,
@@ -95,13 +98,19 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters.update(
         comment=text.comment,
+        spaced=text.spaced,
+        constant=text.constant,
         lengths=written_lengths,
         uses_extensions=_uses_extensions,
         fixed_size=layout.fixed_size,
+        pointer_ranges=layout.pointer_ranges,
+        type_row=layout.type_row,
         neighbours=layout.neighbours,
         initialiser=defaults.initialiser,
+        list_of=defaults.list_of,
         designators=defaults.designators,
         accessors=accessors.member_accessors,
         indices=accessors.array_indices,
     )
+    environment.tests.update(checked=has_checked_pointer)
     return environment

@@ -8,7 +8,8 @@ import textwrap
 WIDTH = 100
 
 _TOKEN = re.compile(
-    r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|/\*.*?\*/|(?<=\)) (?=\w+\()|[(){}]|, | [?:+*=] | && """
+    r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|/\*.*?\*/|(?<=\)) (?=\w+\()|[(){}]|, """
+    r"| [?:+*=] | && | \|\| "
 )
 
 
@@ -21,6 +22,16 @@ def comment(text: str, indent: int = 0) -> str:
     # A backslash at the end of a line would join it to the star that starts the next.
     lines[:-1] = [line + " ." if line.endswith("\\") else line for line in lines[:-1]]
     return "/* " + f"\n{' ' * indent} * ".join(lines) + " */"
+
+
+def spaced(spelling: str) -> str:
+    """A type, ready for a name or a star to follow it."""
+    return spelling if spelling.endswith("*") else f"{spelling} "
+
+
+def constant(spelling: str) -> str:
+    """As spaced(), for a const value of this type. A pointer is const itself, not its pointee."""
+    return f"{spelling}const " if spelling.endswith("*") else f"const {spelling} "
 
 
 def characters(text: str) -> str:

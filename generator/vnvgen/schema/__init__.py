@@ -7,7 +7,7 @@ yaml_shape                      checks a YAML file against the JSON Schema
 yaml_values, yaml_types         the defaults and the type names of YAML
 yaml_tree                       any YAML file, with the place of each value
 header                          the header front end, which also serves YAML's `include`
-header_types, header_defaults   from libclang's types to the model's, and VNV_DEFAULT
+header_defaults, header_types   VNV_DEFAULT, and from libclang's types to the model's
 header_parser, header_text      headers as libclang parses them, and as their author wrote them
 names                           which names are allowed, and which are generated
 model                           what a schema says

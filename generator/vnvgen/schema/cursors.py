@@ -21,7 +21,10 @@ from ..diagnostics import Location
 
 # Numbers of CXCursorKind.
 STRUCT, UNION, ENUM, FIELD, ENUMERATOR, FUNCTION, VARIABLE, TYPEDEF = 2, 3, 5, 6, 7, 8, 9, 20
+EXPRESSIONS, NAME = range(100, 200), 101
 _ANNOTATION = 406
+_CASTS = (100, 111, 117)  # implicit ones, brackets, and those that are written
+_NULLPTR = 131
 _UNSIGNED_TYPES = range(3, 13)  # of CXTypeKind, from bool on
 _INTEGER, _FLOAT = 1, 2
 
@@ -82,6 +85,13 @@ def value_of(cursor: Cursor) -> int | float | None:
             value += 2**64
     bind("EvalResult_dispose", None, c_void_p)(result)
     return value
+
+
+def is_null(pointer: Cursor) -> bool:
+    """Whether an expression is a null pointer constant, with any casts around it."""
+    while pointer.kind in _CASTS and (inner := clang.children(pointer)):
+        pointer = inner[-1]
+    return pointer.kind == _NULLPTR or value_of(pointer) == 0
 
 
 def enumerator_value(cursor: Cursor) -> int:

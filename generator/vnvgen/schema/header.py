@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 from pathlib import Path
+from typing import get_args
 
 from ..cparse import clang
 from ..cparse.clang import Cursor
@@ -14,19 +15,21 @@ from .faults import Faults
 from .header_defaults import resolve_defaults
 from .header_parser import Compiler, HeaderParser
 from .header_types import TypeConverter, definition_of, handle_target, is_nested
-from .model import Array, Compound, Container, Root, Schema, Type
+from .model import UNKNOWN, Array, Compound, Container, ContainerKind, Root, Schema, Type, leaf_of
 from .names import check_name
 
-# For a root, an array or a queue, vnv/annotate.h declares vnv_place_<name>, which has the note. For
-# an array it also declares vnv_lengths_<name>, whose initialiser lists the lengths.
-_PLACE, _LENGTHS = "vnv_place_", "vnv_lengths_"
-_VARIABLES = {"root", "array", "queue"}
+# For a root or a container, vnv/annotate.h declares vnv_place_<name>, which has the note. For an
+# array or an arena it also declares vnv_lengths_<name>, whose initialiser lists the lengths, and
+# for a variable vnv_type_of_<name>, whose last parameter has the type.
+_PLACE, _LENGTHS, _TYPE_OF = "vnv_place_", "vnv_lengths_", "vnv_type_of_"
+_CONTAINERS: tuple[ContainerKind, ...] = get_args(ContainerKind)
+_PLACES = {"root", *_CONTAINERS}
 _COMPOUNDS = (cursors.STRUCT, cursors.UNION)
 
 
 def read_header(path: Path, compiler: Compiler, faults: Faults) -> Schema:
     schema = Schema(path=path, includes=[path], inputs=[path])
-    HeaderReader(schema, compiler, faults).resolve_defaults()
+    HeaderReader(schema, compiler, faults).finish()
     return schema
 
 
@@ -40,11 +43,14 @@ class HeaderReader:
         self._types = TypeConverter(self._parser.declarations, faults)
         self._named_types: dict[str, Cursor] = {}
         self._lengths: dict[str, Cursor] = {}
+        self._parameters: dict[str, Cursor] = {}
         self._objects: set[Compound] = set()
         schema.inputs += self._parser.inputs
         places = [c for c in self._parser.declarations if clang.name_of(c).startswith(_PLACE)]
         self._spellings = self._parser.best_spellings(
-            note for cursor in places for note in cursors.notes_on(cursor).get("array", ())
+            note
+            for notes in map(cursors.notes_on, places)
+            for note in (*notes.get("array", ()), *notes.get("arena", ()))
         )
         for cursor in self._parser.declarations:
             self._declaration(cursor)
@@ -52,10 +58,12 @@ class HeaderReader:
         for root in schema.roots:
             if root.target not in names:
                 self._resolve(root)
+        self._containers = schema.containers()  # YAML may add more, whose defaults are not notes
 
-    def resolve_defaults(self) -> None:
-        """Checks the defaults of every type that has been used so far. Call it once, at the end."""
-        resolve_defaults(self._types.compounds(), self._parser, self._faults)
+    def finish(self) -> None:
+        """Completes every type that has been used so far. Call it once, at the end."""
+        self._types.resolve_pointers()
+        resolve_defaults(self._types.compounds(), self._containers, self._parser, self._faults)
 
     @property
     def type_names(self) -> Collection[str]:
@@ -65,6 +73,11 @@ class HeaderReader:
         """The type of a typedef or a `struct tag`, as TypeConverter.convert() gives it."""
         cursor = self._named_types.get(name)
         return self._types.convert(clang.cursor_type(cursor), place) if cursor else None
+
+    def pointer_to(self, name: str, place: Location) -> Type | None:
+        """A pointer to a typedef or a `struct tag`, which need not be fit for storing."""
+        cursor = self._named_types.get(name)
+        return self._types.pointer_to(clang.cursor_type(cursor), place) if cursor else None
 
     def constants(self, expressions: list[str]) -> dict[str, int | float]:
         """The values of those expressions that are constant numbers."""
@@ -76,8 +89,10 @@ class HeaderReader:
         name = clang.name_of(cursor)
         if name.startswith(_LENGTHS):
             self._lengths[name.removeprefix(_LENGTHS)] = cursor
-        elif name.startswith(_PLACE) and cursors.notes_on(cursor).keys() & _VARIABLES:
-            self._variable(cursor, name.removeprefix(_PLACE))
+        elif name.startswith(_TYPE_OF):
+            self._parameters[name.removeprefix(_TYPE_OF)] = clang.children(cursor)[-1]
+        elif name.startswith(_PLACE) and cursors.notes_on(cursor).keys() & _PLACES:
+            self._place(cursor, name.removeprefix(_PLACE))
         elif cursor.kind in (*_COMPOUNDS, cursors.ENUM):
             self._tagged_type(cursor)
         elif cursor.kind == cursors.TYPEDEF:
@@ -118,24 +133,35 @@ class HeaderReader:
                 self._objects.add(compound)
                 self._schema.objects.append(compound)
 
-    def _variable(self, cursor: Cursor, name: str) -> None:
+    def _place(self, cursor: Cursor, name: str) -> None:
         arguments = self._types.declaration_arguments(cursor, name)
         place = arguments["location"]
         # The macro has only pasted the name into a longer one, so no compiler has checked it.
         if name.isascii():
             check_name(name, place, self._faults)
-        notes = self._types.allow_only(cursor, place, "was", *_VARIABLES)
+        notes = cursors.notes_on(cursor)
+        takes_default = ["default"] if notes.keys() & {"array", "variable"} else []
+        self._types.allow_only(cursor, place, "was", *_PLACES, *takes_default)
         if "root" in notes:
             self._schema.roots.append(Root(**arguments, target=notes["root"][-1]))
             return
-        with self._faults.inside("", name, 1, place):
-            type_, spelling = self._types.convert(clang.cursor_type(cursor), place)
-        if not spelling:
-            self._faults.add(place, "the element type needs a name", "give it a typedef")
-        if "queue" in notes:
-            self._schema.queues.append(Container(**arguments, type=type_, spelling=spelling))
-            return
-        note = notes["array"][-1]
+        kind = next(kind for kind in _CONTAINERS if kind in notes)
+        typed = self._parameters[name] if kind == "variable" else cursor
+        if typed is not cursor and clang.name_of(typed):
+            self._faults.add(place, f"'{clang.name_of(typed)}' is not a type")
+        with self._faults.inside("", name, int(kind != "variable"), place):
+            type_, spelling = self._types.convert(clang.cursor_type(typed), place)
+        if not spelling and leaf_of(type_) is not UNKNOWN:
+            what = "the type of a variable" if kind == "variable" else "the element type"
+            self._faults.add(place, f"{what} needs a name", "give it a typedef")
+        if kind in ("array", "arena"):
+            type_ = self._with_lengths(type_, name, notes[kind][-1], place)
+        default = self._types.default_among(notes, name, type_, place) if takes_default else None
+        self._schema.add(
+            Container(**arguments, kind=kind, type=type_, spelling=spelling, default=default)
+        )
+
+    def _with_lengths(self, type_: Type, name: str, note: str, place: Location) -> Type:
         texts = _split_arguments(self._spellings[note])
         values = clang.children(clang.initialiser(self._lengths[name]))
         if len(texts) != len(values):  # one macro gave several lengths
@@ -149,7 +175,7 @@ class HeaderReader:
             type_ = Array(type_, length, text if re.search(r"\b[^\W\d]", text) else "")
         if not values:
             self._faults.add(place, f"array '{name}' needs a length")
-        self._schema.arrays.append(Container(**arguments, type=type_, spelling=spelling))
+        return type_
 
     def _resolve(self, root: Root) -> None:
         """Gives a root the schema's name for its type, which it may have named by any typedef or

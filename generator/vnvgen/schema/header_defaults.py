@@ -4,9 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from ..cparse import clang
+from . import cursors
 from .faults import Faults, shorten
 from .header_parser import HeaderParser, Probe
-from .model import Array, Compound, Enum, Field, Scalar, fits_float, integer_range
+from .header_types import handle_target, is_number, is_pointer
+from .model import (
+    Array,
+    Compound,
+    Container,
+    Enum,
+    Field,
+    Scalar,
+    Type,
+    fits_float,
+    has_pointer,
+    integer_range,
+)
 
 # Each of these makes a default an error.
 _WARNINGS = (
@@ -26,24 +40,48 @@ _WARNINGS = (
 )
 
 
-def resolve_defaults(compounds: Iterable[Compound], parser: HeaderParser, faults: Faults) -> None:
-    """Each default gets two probes: one stores it in its member, and one gives its value alone."""
+def resolve_defaults(
+    compounds: Iterable[Compound], containers: list[Container], parser: HeaderParser, faults: Faults
+) -> None:
+    """Each default gets two probes: one stores it, and one gives its value or its length alone."""
     seen: set[Compound] = set()
     named = (compound for compound in compounds if compound.spelling)
-    members = [
+    holders: list[tuple[Field | Container, str]] = [
         pair for compound in named for pair in _with_defaults(compound, compound.spelling, seen)
     ]
-    spellings = parser.best_spellings(str(member.default) for member, _ in members)
+    holders += [(each, "") for each in containers if each.default and each.spelling]
+    spellings = parser.best_spellings(str(holder.default) for holder, _ in holders)
     trials = []
-    for member, owner in members:
-        member.default = spellings[str(member.default)]
-        trials.append((_trial_struct(member, owner), f"{{.{member.name} = {member.default}}}"))
-        trials.append(("__auto_type", _value_expression(member)))
+    for holder, owner in holders:
+        holder.default = spellings[str(holder.default)]
+        trials += _trials(holder, owner)
     probes = parser.probe(trials, _WARNINGS)
-    for (member, _), stored, alone in zip(members, probes[::2], probes[1::2], strict=True):
-        if problem := _problem(member, alone) or stored.error:
-            message = f"bad default {shorten(str(member.default))} for '{member.name}': {problem}"
-            faults.add(member.location, message)
+    for (holder, _), stored, alone in zip(holders, probes[::2], probes[1::2], strict=True):
+        if problem := _problem(holder, alone) or stored.error or _address_in(holder, stored):
+            message = f"bad default {shorten(str(holder.default))} for '{holder.name}': {problem}"
+            faults.add(holder.location, message)
+        elif _is_list(holder) and alone.value == 0:
+            holder.default = None  # C has no constant of no elements
+
+
+def _is_list(holder: Field | Container) -> bool:
+    return isinstance(holder, Container) and holder.kind == "array"
+
+
+def _trials(holder: Field | Container, owner: str) -> list[tuple[str, str]]:
+    """The type and the initialiser of each probe."""
+    default = str(holder.default)
+    if isinstance(holder, Field):
+        stored = _trial_struct(holder, owner), f"{{.{holder.name} = {default}}}"
+        return [stored, ("__auto_type", _value_expression(holder.type, default))]
+    if not _is_list(holder):
+        stored = f"__typeof__({holder.spelling})", default
+        return [stored, ("__auto_type", _value_expression(holder.type, default))]
+    # The length stays open, as in the generated constant: the whole array may be too large for C.
+    row = "".join(f"[{length}]" for length in holder.lengths[1:])
+    items = default if default.startswith("{") else f"{{{default}}}"
+    count = f"sizeof(({holder.spelling}[]{row}){items}) / sizeof({holder.spelling}{row})"
+    return [(f"__typeof__({holder.spelling}[]{row})", default), ("__auto_type", count)]
 
 
 def _with_defaults(
@@ -73,19 +111,45 @@ def _trial_struct(member: Field, owner: str) -> str:
     return owner
 
 
-def _value_expression(member: Field) -> str:
+def _value_expression(type_: Type, default: str) -> str:
     """An expression for a number's value or a string's size. For other defaults it is no number."""
-    if member.is_string and member.rank == 1 and not str(member.default).startswith("{"):
-        return f"sizeof({member.default})"
-    return '""' if member.rank or str(member.default).startswith("{") else f"({member.default})"
+    if default.startswith("{"):
+        return '""'
+    if isinstance(type_, Array):
+        is_text = isinstance(type_.element, Scalar) and type_.element.kind == "char"
+        return f"sizeof({default})" if is_text else '""'
+    return f"({default})"
 
 
-def _problem(member: Field, alone: Probe) -> str:
+def _address_in(holder: Field | Container, stored: Probe) -> str:
+    """The problem, if the initialiser gives any pointer another value than NULL."""
+    is_doubtful = stored.cursor and has_pointer(holder.type)
+    waiting = [clang.initialiser(stored.cursor)] if is_doubtful else []
+    while waiting:
+        part = waiting.pop()
+        type_ = clang.cursor_type(part)
+        if part.kind not in cursors.EXPRESSIONS or is_number(type_) or handle_target(type_):
+            continue
+        if is_pointer(type_):
+            if not cursors.is_null(part):
+                return "a pointer can only start as NULL"
+        elif part.kind == cursors.NAME:  # of a constant, which brings its own initialiser
+            waiting.append(clang.initialiser(clang.referenced(part)))
+        else:
+            waiting += clang.children(part)
+    return ""
+
+
+def _problem(member: Field | Container, alone: Probe) -> str:
     type_, value = member.type, alone.value
     if value is None:
         return ""
     if isinstance(type_, Array):
-        return "" if value <= (type_.length or 0) else "it does not fit with its terminator"
+        if value <= (type_.length or 0):
+            return ""
+        if str(member.default).startswith("{"):
+            return f"{value} values for an array of {type_.length}"
+        return "it does not fit with its terminator"
     if isinstance(type_, Enum):
         is_named = value in type_.values.values()
         return "" if is_named or "|" in str(member.default) else "no enumerator has this value"
@@ -93,5 +157,5 @@ def _problem(member: Field, alone: Probe) -> str:
         return ""
     if type_.kind == "float":
         return "" if fits_float(type_, value) else "it is out of range"
-    low, high = integer_range(type_, member.bits)
+    low, high = integer_range(type_, member.bits if isinstance(member, Field) else None)
     return "" if low <= value <= high else f"it is out of range, which is {low} to {high}"

@@ -63,6 +63,7 @@ class Probe:
     value: int | float | None = None
     error: str = ""
     note: str = ""
+    cursor: clang.Cursor | None = None
 
 
 class HeaderParser:
@@ -106,6 +107,7 @@ class HeaderParser:
         for cursor in clang.children(clang.root_cursor(unit)):
             if cursor.kind == cursors.VARIABLE and clang.name_of(cursor).startswith(_PROBE):
                 number = int(clang.name_of(cursor).removeprefix(_PROBE))
+                probes[number].cursor = cursor
                 probes[number].value = cursors.value_of(cursor)
                 probes[number].note = "".join(cursors.notes_on(cursor).get("probe", ()))
         for position, message in clang.errors(unit):
@@ -205,16 +207,18 @@ class HeaderParser:
             return message, advice
         if "annotate" in message:
             return "this annotation has no effect here", "write struct VNV_OBJECT name { ... }"
-        if handle := re.match(r"unknown type name '(\w+)_handle'", message):
+        if handle := re.match(
+            r"(?:unknown type name|use of undeclared identifier) '(\w+)_handle'", message
+        ):
             return message, f"put VNV_DECLARE({handle[1]}); before it"
         if not any(path.match("vnv/annotate.h") for path in self.inputs):
             return message, "a schema starts with #include <vnv/annotate.h>"
         line = source_line(place) or ""
         if message.startswith("expected ';'") and line[place.column - 1 :].lstrip()[:1] == "=":
             return message, "a member's default is written as VNV_DEFAULT(value), with no '='"
-        if macro := re.search(r"\bVNV_(ROOT|ARRAY|QUEUE)\b", line):
-            length = ", length" if macro[1] == "ARRAY" else ""
-            return message, f"the form is {macro[0]}(type, name{length});"
+        if macro := re.search(r"\bVNV_(ROOT|ARRAY|VARIABLE|ARENA|QUEUE)\b", line):
+            arguments = {"ARRAY": "type, name, length", "ARENA": "name, size"}
+            return message, f"the form is {macro[0]}({arguments.get(macro[1], 'type, name')});"
         return message, ""
 
 

@@ -14,18 +14,20 @@ from .header_text import HeaderText
 from .model import (
     MAX_NESTING,
     UNKNOWN,
+    Array,
     Compound,
     DeclarationArguments,
     Enum,
     Enumerator,
     Field,
     Handle,
+    Pointer,
     Scalar,
     ScalarKind,
     Type,
     array_of,
     leaf_of,
-    refuse_pointer,
+    refuse_function_pointer,
 )
 
 # Numbers of CXTypeKind.
@@ -58,6 +60,14 @@ def definition_of(type_: RawType) -> Cursor | None:
     return clang.type_declaration(whole) if whole.kind in (_RECORD, _ENUM) else None
 
 
+def is_pointer(type_: RawType) -> bool:
+    return clang.canonical(type_).kind == _POINTER and not handle_target(type_)
+
+
+def is_number(type_: RawType) -> bool:
+    return clang.canonical(type_).kind in (*_SCALARS, _ENUM)
+
+
 def is_nested(definition: Cursor) -> bool:
     return cursors.lexical_parent(definition).kind in (cursors.STRUCT, cursors.UNION)
 
@@ -69,6 +79,7 @@ class TypeConverter:
         self._faults = faults
         self._files: dict[str, HeaderText] = {}
         self._converted: dict[int, Enum | Compound] = {}
+        self._pointees: dict[Pointer, RawType] = {}
         self._depth = 0
         self._typedefs: dict[int, Cursor] = {}  # the first typedef for each struct, union and enum
         for cursor in declarations:
@@ -121,13 +132,41 @@ class TypeConverter:
                 is_as_written = is_as_written and type_.kind in (_TYPEDEF, _ELABORATED)
                 type_ = _without_sugar(type_)
         self._refuse_const(type_, place)
-        leaf = self._leaf(clang.canonical(type_), place)
-        spelling = clang.spelling_of(clang.unqualified(type_))
-        if isinstance(leaf, Handle):
-            spelling = f"{leaf.target}_handle"
-        elif spelling == "_Bool":
-            spelling = "bool"
+        leaf = self._leaf(type_, place)
+        spelling = f"{leaf.target}_handle" if isinstance(leaf, Handle) else _spelling(type_)
+        if isinstance(leaf, Pointer) and is_as_written:
+            return array_of(leaf, lengths), _pointer_spelling(spelling)
         return array_of(leaf, lengths), spelling if is_as_written and "(" not in spelling else ""
+
+    def pointer_to(self, pointee: RawType, place: Location) -> Type:
+        """Its target is left open until resolve_pointers()."""
+        if clang.canonical(pointee).kind in _FUNCTIONS:
+            self._faults.extend([refuse_function_pointer(place)])
+            return UNKNOWN
+        pointer = Pointer()
+        self._pointees[pointer] = pointee
+        return pointer
+
+    def resolve_pointers(self) -> None:
+        """Call it at the end, when it is known which structs, unions and enums are stored."""
+        for pointer, pointee in self._pointees.items():
+            pointer.target, pointer.spelling = self._known(pointee)
+
+    def _known(self, type_: RawType) -> tuple[Type | None, str]:
+        """As convert(), but it converts no definition and refuses nothing."""
+        whole = clang.canonical(type_)
+        if whole.kind in _SCALARS:
+            spelling = _spelling(type_)
+            return _scalar(whole), _spelling(whole) if "(" in spelling else spelling
+        if target := handle_target(whole):
+            return Handle(target), ""
+        if whole.kind == _POINTER:
+            return Pointer(*self._known(_pointee(type_))), ""
+        if whole.kind in _ARRAYS:
+            element, spelling = self._known(clang.element(_down_to(_ARRAYS, type_)))
+            return element and Array(element, max(clang.array_length(whole), 0) or None), spelling
+        definition = definition_of(whole)
+        return self._converted.get(definition.declaration) if definition else None, ""
 
     def _refuse_const(self, type_: RawType, place: Location) -> None:
         whole = clang.canonical(type_)
@@ -135,20 +174,19 @@ class TypeConverter:
             message = "a stored value cannot be const: it is made first and filled in later"
             self._faults.add(place, message, "remove const; a read guard gives a const view")
 
-    def _leaf(self, whole: RawType, place: Location) -> Type:
+    def _leaf(self, type_: RawType, place: Location) -> Type:
+        whole = clang.canonical(type_)
         if whole.kind in _SCALARS:
-            return Scalar(_SCALARS[whole.kind], 8 * clang.size_of(whole))
+            return _scalar(whole)
         if target := handle_target(whole):
             return Handle(target)
         if definition := definition_of(whole):
             return self.definition(definition, place)
         if whole.kind == _POINTER:
-            is_function = clang.pointee(whole).kind in _FUNCTIONS
-            self._faults.extend([refuse_pointer(place, is_function)])
-        else:
-            message = f"type '{clang.spelling_of(whole)}' cannot be stored"
-            advice = "use plain integers of up to 64 bits, float or double, or a struct of them"
-            self._faults.add(place, message, advice)
+            return self.pointer_to(_pointee(type_), place)
+        message = f"type '{clang.spelling_of(whole)}' cannot be stored"
+        advice = "use plain integers of up to 64 bits, float or double, or a struct of them"
+        self._faults.add(place, message, advice)
         return UNKNOWN
 
     def definition(self, cursor: Cursor, place: Location) -> Type:
@@ -207,33 +245,79 @@ class TypeConverter:
                 self._faults.add(place, f"the type of '{name}' cannot be read")
         if definition and is_nested(definition) and _TAGGED.fullmatch(spelling):
             spelling = ""  # C++ does not know this tag at file scope
-        defaults = self.allow_only(cursor, place, "was", "default").get("default", [])
-        if len(defaults) > 1 or any(note.startswith("\n") for note in defaults):
-            self._faults.add(place, f"'{name}' takes one VNV_DEFAULT, with a value")
-            defaults = []
+        elif isinstance(leaf_of(type_), Pointer) and _is_only_c(spelling, innermost):
+            spelling = ""
+        notes = self.allow_only(cursor, place, "was", "default")
         width = clang.bit_width(cursor)
         return Field(
             **arguments,
             type=type_,
             spelling=spelling,
             bits=width if width >= 0 else None,
-            default=defaults[0] if defaults and leaf_of(type_) is not UNKNOWN else None,
+            default=self.default_among(notes, name, type_, place),
             is_deprecated=_availability(cursor) == _DEPRECATED,
         )
+
+    def default_among(
+        self, notes: dict[str, list[str]], name: str, type_: Type, place: Location
+    ) -> str | None:
+        """The note of the VNV_DEFAULT, which header_defaults.py turns into an initialiser."""
+        defaults = notes.get("default", [])
+        if len(defaults) > 1 or any(note.startswith("\n") for note in defaults):
+            self._faults.add(place, f"'{name}' takes one VNV_DEFAULT, with a value")
+            return None
+        return defaults[0] if defaults and leaf_of(type_) is not UNKNOWN else None
 
     def allow_only(self, cursor: Cursor, place: Location, *tags: str) -> dict[str, list[str]]:
         """Returns the cursor's notes, and reports any whose tag is not among `tags`."""
         notes = cursors.notes_on(cursor)
         right_places = {
             "object": "write struct VNV_OBJECT name { ... }, at file scope",
-            "default": "put it after the name of a struct's member",
-            "was": "put it after VNV_OBJECT, or after a member, enumerator, root, array or queue",
+            "default": "put it after the name of a struct's member, a VNV_ARRAY or a VNV_VARIABLE",
+            "was": "put it after VNV_OBJECT, a member, an enumerator or a macro such as VNV_ROOT",
         }
         for tag in notes.keys() - tags:
             self._faults.add(
                 place, f"VNV_{tag.upper()} has no effect here", right_places.get(tag, "")
             )
         return notes
+
+
+def _scalar(whole: RawType) -> Scalar:
+    return Scalar(_SCALARS[whole.kind], 8 * clang.size_of(whole))
+
+
+def _spelling(type_: RawType) -> str:
+    return re.sub(r"\b_Bool\b", "bool", clang.spelling_of(clang.unqualified(type_)))
+
+
+def _pointer_spelling(spelling: str) -> str:
+    """One that a name can follow, as it cannot follow `int (*)[4]`."""
+    if re.search(r"\((unnamed|anonymous) ", spelling):
+        return ""
+    spelling = re.sub(r"\b(restrict|typeof)\b", r"__\1__", spelling)
+    return f"__typeof__({spelling})" if "(" in spelling else spelling
+
+
+def _is_only_c(spelling: str, pointer: RawType) -> bool:
+    """Whether C++ would read the spelling of a pointer member as another type, or not at all."""
+    while pointer.kind in (_POINTER, *_ARRAYS):
+        pointer = clang.pointee(pointer) if pointer.kind == _POINTER else clang.element(pointer)
+    definition = definition_of(pointer)
+    is_inner = definition and clang.is_definition(definition) and is_nested(definition)
+    return bool(is_inner) or "(" in spelling
+
+
+def _pointee(pointer: RawType) -> RawType:
+    """As it was written, so that a name such as int32_t is left to the target's compiler."""
+    pointee: RawType = clang.pointee(_down_to((_POINTER,), pointer))
+    return pointee
+
+
+def _down_to(kinds: tuple[int, ...], type_: RawType) -> RawType:
+    while type_.kind not in kinds:
+        type_ = _without_sugar(type_)
+    return type_
 
 
 def _without_sugar(type_: RawType) -> RawType:

@@ -32,7 +32,5 @@ def load_schema(path: Path, flags: Sequence[str] = (), compiler: str | None = No
         raise UserError(Diagnostic(message, Location(str(path))))
     check_schema(schema, faults)
     faults.raise_any()
-    # One order, so that either spelling of a schema, in any order, gives the same image.
-    for group in (schema.objects, schema.roots, schema.arrays, schema.queues):
-        group.sort(key=lambda declaration: declaration.name)
+    schema.sort()  # so that either spelling of a schema, in any order, gives the same image
     return schema

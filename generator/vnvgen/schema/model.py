@@ -10,14 +10,17 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 from typing import Literal, TypedDict
 
 from ..diagnostics import Diagnostic, Location
 
 MAX_NESTING = 32  # structs, unions and array ranks inside one another
+MIN_ARENA_SIZE = 256
 
 ScalarKind = Literal["unsigned", "signed", "bool", "char", "float"]
+ContainerKind = Literal["array", "variable", "arena", "queue"]
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,14 @@ UNKNOWN = Scalar("unsigned", 8)
 @dataclass(frozen=True)
 class Handle:
     target: str
+
+
+@dataclass(eq=False)
+class Pointer:
+    """Pointing to a type does not store it, so nothing that walks a value follows `target`."""
+
+    target: Type | None = None  # None for void, and for a type that the model does not have
+    spelling: str = ""  # the C type of the target's innermost element, if that is a number
 
 
 @dataclass(frozen=True)
@@ -87,7 +98,7 @@ class Field(Declaration):
     is_deprecated: bool = False
 
     @property
-    def leaf(self) -> Scalar | Handle | Enum | Compound:
+    def leaf(self) -> Leaf:
         return leaf_of(self.type)
 
     @property
@@ -156,6 +167,19 @@ class Compound(Declaration):
         given = [arm for arm in self.fields if any(each.default for each in arm.members())]
         return (given or self.fields)[:1]
 
+    @cached_property
+    def has_pointer(self) -> bool:
+        return any(has_pointer(member.type) for member in self.fields)
+
+    @cached_property
+    def checked_members(self) -> list[Field]:
+        """The members that are or hold a pointer outside unions."""
+        found: list[Field] = []
+        for member in () if self.is_union else self.fields:
+            if has_checked_pointer(member.type):
+                found += member.anonymous.checked_members if member.anonymous else [member]
+        return found
+
     @property
     def keyword(self) -> str:
         return "union" if self.is_union else "struct"
@@ -166,7 +190,8 @@ class Compound(Declaration):
         return self.fields[-1] if self.fields and self.fields[-1].is_flexible else None
 
 
-Type = Scalar | Handle | Array | Enum | Compound
+Leaf = Scalar | Handle | Pointer | Enum | Compound
+Type = Leaf | Array
 
 
 @dataclass(eq=False, kw_only=True)
@@ -176,10 +201,16 @@ class Root(Declaration):
 
 @dataclass(eq=False, kw_only=True)
 class Container(Declaration):
-    """An array, whose `type` is an Array, or a queue, whose `type` is that of an element."""
+    """What has both a type and a root of its own.
 
+    The `type` of an array is an Array, and that of an arena an Array of bytes. For a variable it is
+    that of the value, which is never an Array, and for a queue that of an element.
+    """
+
+    kind: ContainerKind
     type: Type
-    spelling: str  # the C type of an element
+    spelling: str  # the C type of `leaf`
+    default: str | None = None  # a C initialiser of an array or a variable
 
     @property
     def lengths(self) -> list[str]:
@@ -187,18 +218,20 @@ class Container(Declaration):
         return [text if text.isdigit() else f"({text})" for text in written_lengths(self.type)]
 
     @property
-    def leaf(self) -> Scalar | Handle | Enum | Compound:
+    def leaf(self) -> Leaf:
         return leaf_of(self.type)
 
 
 @dataclass(eq=False, kw_only=True)
 class Schema:
-    """load_schema() sorts objects, roots, arrays and queues by name."""
+    """load_schema() sorts the objects, the roots and each kind of container by name."""
 
     path: Path
     objects: list[Compound] = field(default_factory=list)
     roots: list[Root] = field(default_factory=list)
     arrays: list[Container] = field(default_factory=list)
+    variables: list[Container] = field(default_factory=list)
+    arenas: list[Container] = field(default_factory=list)
     queues: list[Container] = field(default_factory=list)
     # Types that the generated header must declare, each after those it contains.
     definitions: list[Enum | Compound] = field(default_factory=list)
@@ -212,8 +245,39 @@ class Schema:
         """The prefix of the heap's C names."""
         return re.sub(r"[^A-Za-z0-9_]", "_", self.path.stem)
 
+    @property
+    def stores_pointers(self) -> bool:
+        """Whether far pointers may be among its bytes: in an arena, or in any type."""
+        types = [*self.objects, *(container.type for container in self.containers())]
+        return bool(self.arenas) or any(map(has_pointer, types))
+
+    @property
+    def is_format_2(self) -> bool:
+        return bool(self.variables) or self.stores_pointers
+
+    def add(self, container: Container) -> None:
+        """As in C, a variable whose type is an array is an array."""
+        if container.kind == "variable" and isinstance(container.type, Array):
+            container.kind = "array"
+        self._groups()[container.kind].append(container)
+
+    def sort(self) -> None:
+        by_name = attrgetter("name")
+        self.objects.sort(key=by_name)
+        self.roots.sort(key=by_name)
+        for group in self._groups().values():
+            group.sort(key=by_name)
+
+    def _groups(self) -> dict[ContainerKind, list[Container]]:
+        return {
+            "array": self.arrays,
+            "variable": self.variables,
+            "arena": self.arenas,
+            "queue": self.queues,
+        }
+
     def containers(self) -> list[Container]:
-        return [*self.arrays, *self.queues]
+        return [container for group in self._groups().values() for container in group]
 
     def type_list(self) -> list[Compound | Container]:
         """In the order of the runtime's table of types."""
@@ -224,11 +288,23 @@ class Schema:
         return [*self.roots, *self.containers()]
 
 
-def leaf_of(type_: Type) -> Scalar | Handle | Enum | Compound:
+def leaf_of(type_: Type) -> Leaf:
     """The innermost element of an array; any other type itself."""
     while isinstance(type_, Array):
         type_ = type_.element
     return type_
+
+
+def has_pointer(type_: Type) -> bool:
+    """Also in a union. Ask only once the type has all its members, since the answer is cached."""
+    leaf = leaf_of(type_)
+    return leaf.has_pointer if isinstance(leaf, Compound) else isinstance(leaf, Pointer)
+
+
+def has_checked_pointer(type_: Type) -> bool:
+    """Outside unions. In a union, nothing tells whether the bytes are meant as a pointer."""
+    leaf = leaf_of(type_)
+    return bool(leaf.checked_members) if isinstance(leaf, Compound) else isinstance(leaf, Pointer)
 
 
 def _ranks(type_: Type) -> Iterator[Array]:
@@ -269,9 +345,6 @@ def fits_float(scalar: Scalar, value: float) -> bool:
     return 2.0**-150 < abs(value) < 2.0**128 - 2.0**103
 
 
-def refuse_pointer(place: Location, is_function: bool) -> Diagnostic:
-    if is_function:
-        message = "a function pointer cannot be stored: a firmware update moves the function"
-        return Diagnostic(message, place, "store an enum, and look the function up in a table")
-    message = "a pointer cannot be stored: its address means nothing after a swap or a restart"
-    return Diagnostic(message, place, "refer to an object by its handle, and keep text in char[N]")
+def refuse_function_pointer(place: Location) -> Diagnostic:
+    message = "a function pointer cannot be stored: a firmware update moves the function"
+    return Diagnostic(message, place, "store an enum, and look the function up in a table")

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ..diagnostics import Location
 from .faults import Faults, shorten
-from .model import Compound, Declaration, Enum, Schema
+from .model import Compound, Declaration, Enum, Schema, has_pointer
 
 MAX_NAME_LENGTH = 255
 
@@ -29,16 +29,21 @@ _LIBRARY_FUNCTIONS = frozenset(
     select signal sin sleep sqrt stat sync tan time write y0 y1""".split()  # noqa: SIM905
 )
 
-# What the templates put after the name of a heap, an object type, an array and a queue. A suffix in
+# What the templates put after the name of a heap, an object type and each container. A suffix in
 # capitals is a macro's, and follows the name in capitals.
 _HEAP = "heap open format types_ roots_ description_ bit_table_ locate_bits_ generated_ schema_"
 _OBJECT = """handle value_ new try_new delete try_delete load store flush unload is_resident
-    is_dirty acquire_read acquire_write acquire_field_ pin_ read_ write_ index_ end_scope_ far_ of_far_
-    defaults_ element_defaults_ READ WRITE TRY_READ TRY_WRITE WRITE_FIELD SCOPED"""
-_ARRAY = """shape_ get set read write acquire_read acquire_write value_ flat_ index_ pin_ read_
-    write_ far_ element_defaults_ LENGTH READ WRITE"""
-_QUEUE = """push_front push_back pop_front pop_back peek_front peek_back length clear next
-    element_defaults_"""
+    is_dirty acquire_read acquire_write acquire_field_ pin_ read_ write_ index_ end_scope_ far_
+    of_far_ defaults_ element_defaults_ READ WRITE TRY_READ TRY_WRITE WRITE_FIELD SCOPED"""
+_VARIABLE = """shape_ get set acquire_read acquire_write value_ flat_ index_ pin_ read_ write_ far_
+    READ WRITE"""
+_CONTAINERS = {
+    "array": _VARIABLE + " read write element_defaults_ LENGTH",
+    "variable": _VARIABLE,
+    "arena": "malloc calloc realloc free",
+    "queue": """push_front push_back pop_front pop_back peek_front peek_back length clear next
+        element_defaults_""",
+}
 
 
 def is_identifier(name: str) -> bool:
@@ -80,24 +85,29 @@ def generated_names(schema: Schema) -> Iterator[tuple[str, Declaration]]:
             yield from ((enumerator.name, enumerator) for enumerator in definition.enumerators)
     for compound in schema.objects:
         suffixes = _OBJECT + (" length" if compound.tail else "")
+        suffixes += " meets_pointer_" if has_pointer(compound) else ""
         yield from ((name, compound) for name in _derived(compound.name, suffixes))
         yield from _accessors(compound)
-    for variable in (*schema.roots, *schema.arrays):
+    for variable in (*schema.roots, *schema.arrays, *schema.variables):
         yield variable.name, variable
-    for containers, suffixes in ((schema.arrays, _ARRAY), (schema.queues, _QUEUE)):
-        for container in containers:
-            yield from ((name, container) for name in _derived(container.name, suffixes))
-            yield f"{schema.name}_{container.name}_root_", container
+    for container in schema.containers():
+        suffixes = _CONTAINERS[container.kind]
+        if container.default or container.kind == "variable":
+            suffixes += " defaults_ list_"
+        if has_pointer(container.type):
+            suffixes += {"array": " meets_pointer_", "queue": " value_"}.get(container.kind, "")
+        yield from ((name, container) for name in _derived(container.name, suffixes))
+        yield f"{schema.name}_{container.name}_root_", container
 
 
 def check_collisions(schema: Schema, faults: Faults) -> None:
     if schema.name[:1].isdigit():
         message = "the file's name starts the heap's C names, so it cannot start with a digit"
         faults.add(Location(str(schema.path), 1, 1), message, "rename the file")
-    for variable in (*schema.roots, *schema.arrays):
-        if variable.name in _LIBRARY_FUNCTIONS:
-            message = f"'{variable.name}' is a name of the C library"
-            faults.add(variable.location, message, "choose another name")
+    for root in schema.roots:  # arrays and variables define no symbol
+        if root.name in _LIBRARY_FUNCTIONS:
+            message = f"'{root.name}' is a name of the C library"
+            faults.add(root.location, message, "choose another name")
     owners: dict[str, Declaration] = {}
     # The generated header asserts that a constant of this name is the array's length.
     own_lengths = {f"{array.name.upper()}_LENGTH" for array in schema.arrays}

@@ -10,6 +10,7 @@ from ..stored_format import MAX_ARRAY_SIZE, MAX_OBJECT_SIZE, MAX_TYPES
 from .faults import Faults, shorten
 from .model import (
     MAX_NESTING,
+    MIN_ARENA_SIZE,
     Array,
     Compound,
     Container,
@@ -49,10 +50,8 @@ class _Rules:
             self._check_size(compound, self._least_size(compound, ""), "an object")
         for root in schema.roots:
             self._check_target(root.target, root.location)
-        for array in schema.arrays:
-            self._check_container(array, is_queue=False)
-        for queue in schema.queues:
-            self._check_container(queue, is_queue=True)
+        for container in schema.containers():
+            self._check_container(container)
         self._check_scope(schema.type_list())
         self._check_scope(schema.root_list())
         self._check_count()
@@ -60,12 +59,12 @@ class _Rules:
     def _check_count(self) -> None:
         types = self._schema.type_list()
         if len(types) > MAX_TYPES:
-            message = f"a schema may have {MAX_TYPES} objects, arrays and queues"
+            message = f"a schema may have {MAX_TYPES} objects, arrays, variables, arenas and queues"
             self._faults.add(types[MAX_TYPES].location, message, "split it into two schemas")
         elif not types and not self._faults:
-            advice = "mark a struct with VNV_OBJECT, or add a VNV_ARRAY or a VNV_QUEUE"
+            advice = "mark a struct with VNV_OBJECT, or add a VNV_ARRAY, VNV_VARIABLE or VNV_QUEUE"
             if self._schema.path not in self._schema.includes:
-                advice = "add a section 'objects', 'arrays' or 'queues'"
+                advice = "add a section 'objects', 'arrays', 'variables' or 'queues'"
             place = Location(str(self._schema.path), 1, 1)
             self._faults.add(place, "this schema has nothing to store", advice)
 
@@ -102,13 +101,15 @@ class _Rules:
                     note = (earlier[name].location, "claimed here")
                     self._faults.add(each.location, message, "keep it on only one", note)
 
-    def _check_container(self, container: Container, is_queue: bool) -> None:
-        with self._faults.inside("", container.name, 1, container.location):
+    def _check_container(self, container: Container) -> None:
+        is_variable = container.kind == "variable"
+        with self._faults.inside("", container.name, int(not is_variable), container.location):
             self._check_value(container, container.type)
-        size = self._least_size(container.leaf, container.spelling)
-        self._check_size(container, size, "an element")
+        if not is_variable:
+            size = self._least_size(container.leaf, container.spelling)
+            self._check_size(container, size, "an element")
         lengths = lengths_of(container.type)
-        if is_queue:
+        if container.kind == "queue":
             if lengths:
                 advice = "wrap the array in a struct; a queue itself has no fixed length"
                 self._faults.add(container.location, "a queue cannot hold arrays", advice)
@@ -116,6 +117,9 @@ class _Rules:
             self._faults.add(container.location, f"array '{container.name}' needs a length")
         elif self._least_size(container.type, container.spelling) > MAX_ARRAY_SIZE:
             message = f"'{container.name}' is larger than any heap: the limit is 2 GiB"
+            self._faults.add(container.location, message)
+        elif container.kind == "arena" and (lengths[0] or 0) < MIN_ARENA_SIZE:
+            message = f"arena '{container.name}' must have at least {MIN_ARENA_SIZE} bytes"
             self._faults.add(container.location, message)
 
     def _check_size(self, declaration: Declaration, size: int, what: str) -> None:

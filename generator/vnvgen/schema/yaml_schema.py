@@ -28,7 +28,7 @@ from .model import (
     Schema,
     Type,
     leaf_of,
-    refuse_pointer,
+    refuse_function_pointer,
 )
 from .names import check_name, is_identifier
 from .yaml_shape import check_shape
@@ -53,7 +53,7 @@ def read_yaml(path: Path, compiler: Compiler, faults: Faults) -> Schema:
     constants = headers.constants(_possible_constants(tree)) if headers else {}
     _Reader(schema, headers, ValueReader(constants, faults), faults).read(tree)
     if headers:
-        headers.resolve_defaults()
+        headers.finish()
     return schema
 
 
@@ -295,8 +295,8 @@ class _Reader:
 
     def _refuse_syntax(self, node: Node) -> None:
         declarator = node.text.partition("[")[0]
-        if "*" in declarator:
-            self._faults.extend([refuse_pointer(node.location, "(" in declarator)])
+        if "*" in declarator and "(" in declarator:
+            self._faults.extend([refuse_function_pointer(node.location)])
         else:
             advice = "write a name and any lengths, such as uint8_t[4]; a bit-field takes 'bits'"
             self._faults.add(node.location, f"'{shorten(node.text)}' is not a type", advice)
@@ -334,7 +334,10 @@ class _Reader:
         type_node = self._type_node(node)
         type_, spelling = self._type(type_node, name) if type_node else (UNKNOWN, "")
         container = Container(
-            **self._declaration_arguments(name, place, node), type=type_, spelling=spelling
+            **self._declaration_arguments(name, place, node),
+            kind="array" if is_array else "queue",
+            type=type_,
+            spelling=spelling,
         )
         if not is_array:
             self._schema.queues.append(container)

@@ -7,7 +7,18 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from .faults import Faults, listing, shorten
-from .model import Array, Compound, Enum, Field, Handle, Scalar, Type, fits_float, integer_range
+from .model import (
+    Array,
+    Compound,
+    Enum,
+    Field,
+    Handle,
+    Pointer,
+    Scalar,
+    Type,
+    fits_float,
+    integer_range,
+)
 from .yaml_tree import Node, has_leading_zero, number
 
 
@@ -62,9 +73,10 @@ class ValueReader:
             return self._compound(node, type_)
         if isinstance(type_, Enum):
             return self._enumerator(node, type_)
-        if isinstance(type_, Handle):
+        if isinstance(type_, (Handle, Pointer)):
             if not node.is_null:
-                self._faults.add(node.location, "a handle can only start as null")
+                what = "a handle" if isinstance(type_, Handle) else "a pointer"
+                self._faults.add(node.location, f"{what} can only start as null")
             return "NULL"
         if type_.kind == "bool":
             return self._boolean(node)

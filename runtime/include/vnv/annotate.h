@@ -6,7 +6,11 @@
  *   uint32_t dst VNV_WAS(dest, to);      earlier names, so that stored values survive a rename
  *   VNV_ROOT(node, first);               an object that always exists, under this name
  *   VNV_ARRAY(int16_t, grid, 100, 200);  an array that may be far larger than RAM
+ *   VNV_VARIABLE(uint32_t, boots);       one value of any size
+ *   VNV_ARENA(pool, 60000);              bytes for pool_malloc() and pool_free()
  *   VNV_QUEUE(reading, outbox);          a double-ended queue of values
+ *
+ * VNV_DEFAULT can also follow an array or a variable.
  *
  * Only vnvgen reads them. For your compiler they declare no data and change no layout.
  */
@@ -53,6 +57,13 @@
 #define VNV_ARRAY(type, name, ...)                                                                 \
     static const long long vnv_lengths_##name[] = {__VA_ARGS__};                                   \
     extern type vnv_place_##name VNV_NOTE_("array:" VNV_EXPANDED_(__VA_ARGS__) "\n" #__VA_ARGS__)
+#define VNV_ARENA(name, size)                                                                      \
+    static const long long vnv_lengths_##name[] = {size};                                          \
+    extern uint8_t vnv_place_##name VNV_NOTE_("arena:" VNV_EXPANDED_(size) "\n" #size)
+/* A parameter takes any name of a type, also char[16], and keeps it as it was written. */
+#define VNV_VARIABLE(type, name)                                                                   \
+    typedef void vnv_type_of_##name(int, type);                                                    \
+    extern __typeof__(type) vnv_place_##name VNV_NOTE_("variable:")
 
 #else
 
@@ -62,6 +73,8 @@
 #define VNV_ROOT(type, name) struct vnv_place_##name
 #define VNV_QUEUE(type, name) struct vnv_place_##name
 #define VNV_ARRAY(type, name, ...) struct vnv_place_##name
+#define VNV_ARENA(name, size) struct vnv_place_##name
+#define VNV_VARIABLE(type, name) struct vnv_place_##name
 
 #endif
 /* NOLINTEND(bugprone-macro-parentheses) */

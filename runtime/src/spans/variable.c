@@ -2,10 +2,9 @@
 #include "../persist/gate.h"
 #include "span.h"
 
-/* Enters the heap, and checks that these bytes exist. */
-static vnv_bytes enter_variable(vnv_heap *heap, unsigned root, uint32_t offset, size_t size)
+/* Checks that these bytes exist. */
+static vnv_bytes find_bytes(vnv_heap *heap, unsigned root, uint32_t offset, size_t size)
 {
-    vnv_check_(heap, vnv_enter(heap));
     const vnv_bytes bytes = vnv_bytes_of_root(heap, root);
     if (offset > bytes.size || size > bytes.size - offset)
         vnv_fail(heap, VNV_ERR_RANGE);
@@ -14,27 +13,28 @@ static vnv_bytes enter_variable(vnv_heap *heap, unsigned root, uint32_t offset, 
 
 void vnv_variable_get_(vnv_heap *heap, unsigned root, uint32_t offset, void *dst, size_t size)
 {
-    const vnv_bytes bytes = enter_variable(heap, root, offset, size);
+    vnv_check_(heap, vnv_enter(heap));
+    const vnv_bytes bytes = find_bytes(heap, root, offset, size);
     vnv_copy_root_bytes(heap, &bytes, offset, dst, size, VNV_READS_);
     vnv_check_(heap, vnv_leave(heap));
 }
 
 void vnv_variable_set_(vnv_heap *heap, unsigned root, uint32_t offset, const void *src, size_t size)
 {
-    const vnv_bytes bytes = enter_variable(heap, root, offset, size);
+    vnv_check_(heap, vnv_enter(heap));
+    const vnv_bytes bytes = find_bytes(heap, root, offset, size);
     vnv_check_stored(heap, bytes.type, offset, src, size);
     vnv_begin_whole(heap);
     vnv_copy_root_bytes(heap, &bytes, offset, (void *)src, size, VNV_WRITES_);
     vnv_leave_whole(heap);
 }
 
-void *vnv_variable_pin_(vnv_heap *heap, unsigned root, size_t offset, size_t size, unsigned mode,
-                        vnv_guard *guard)
+static void pin_part(vnv_heap *heap, unsigned root, size_t offset, size_t size, unsigned mode,
+                     vnv_guard *guard)
 {
-    const vnv_bytes bytes =
-        enter_variable(heap, root, (uint32_t)offset, size == VNV_REST_ ? 0 : size);
+    const vnv_bytes bytes = find_bytes(heap, root, (uint32_t)offset, size == VNV_REST_ ? 0 : size);
     if (size == VNV_REST_)
-        size = (size_t)(bytes.size - offset);
+        size = (size_t)bytes.size - offset;
     if (!size) { /* as for a memset() of nothing: any byte will do */
         offset = 0;
         size = 1;
@@ -44,10 +44,24 @@ void *vnv_variable_pin_(vnv_heap *heap, unsigned root, size_t offset, size_t siz
         size += offset % bytes.align;
         offset -= offset % bytes.align;
     }
-    guard->data = NULL;
     if (!heap->failure)
         vnv_span_open(heap, &bytes, (uint32_t)offset, size, mode, guard);
-    vnv_check_(heap, vnv_leave(heap));
-    guard->data = (void *)((uintptr_t)guard->data - offset);
+    if (guard->data)
+        guard->data = (void *)((uintptr_t)guard->data - offset);
+}
+
+void *vnv_variable_pin_(vnv_heap *heap, unsigned root, size_t offset, size_t size, unsigned mode,
+                        vnv_guard *guard, vnv_status *status)
+{
+    guard->data = NULL;
+    vnv_status result = vnv_enter(heap);
+    if (result == VNV_OK) {
+        pin_part(heap, root, offset, size, mode, guard);
+        result = vnv_leave(heap);
+    }
+    if (status)
+        *status = result;
+    else
+        vnv_check_(heap, result);
     return guard->data;
 }

@@ -25,7 +25,7 @@ void vnv_variable_set_(vnv_heap *heap, unsigned root, uint32_t offset, const voi
 
 /* As vnv_pin_. It returns where the variable would start, but only the range is there. */
 void *vnv_variable_pin_(vnv_heap *heap, unsigned root, size_t offset, size_t size, unsigned mode,
-                        vnv_guard *guard);
+                        vnv_guard *guard, vnv_status *status);
 
 #if VNV_HAS_FAR_POINTERS_
 

@@ -74,6 +74,16 @@ static inline uint32_t vnv_narrow_(vnv_position_ index)
     return index < VNV_OUTSIDE_ ? (uint32_t)index : VNV_OUTSIDE_;
 }
 
+/* Whether `size` bytes at `offset` meet those from `start` to `end`. The size may be VNV_REST_. */
+static inline bool vnv_overlaps_(size_t offset, size_t size, size_t start, size_t end)
+{
+    return offset < end && (offset >= start || size > start - offset);
+}
+
+/* Whether a description gives two types of number the same node. */
+#define VNV_SAME_NUMBER_(one, other)                                                               \
+    (VNV_KIND_OF_(one) == VNV_KIND_OF_(other) && sizeof(one) == sizeof(other))
+
 /* A member without a terminator, as strncpy() leaves it, counts as a string of all its bytes. */
 static inline vnv_status vnv_get_string_(vnv_heap *heap, unsigned type, vnv_handle handle,
                                          size_t offset, size_t capacity, char *text, size_t size)

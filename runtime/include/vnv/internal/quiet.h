@@ -30,8 +30,10 @@
     VNV_PRAGMA_(GCC diagnostic push)                                                               \
     VNV_IGNORE_("-Wpragmas")                                                                       \
     VNV_IGNORE_("-Waggregate-return")                                                              \
+    VNV_IGNORE_("-Wbuiltin-declaration-mismatch")                                                  \
     VNV_IGNORE_("-Wdeprecated-declarations")                                                       \
     VNV_IGNORE_("-Winline")                                                                        \
+    VNV_IGNORE_("-Wlarger-than=")                                                                  \
     VNV_IGNORE_("-Wpacked")                                                                        \
     VNV_IGNORE_("-Wpadded")                                                                        \
     VNV_IGNORE_("-Wredundant-decls")                                                               \
