@@ -11,35 +11,49 @@ vnv_arena_pair vnv_arena_fetch_pair(const vnv_arena_words *words, uint32_t at)
     if (at >= words->size)
         vnv_fail(words->part->heap, VNV_ERR_DAMAGED);
     vnv_far_transfer(words->part, words->start + at, bytes, sizeof bytes, VNV_READS_);
-    for (unsigned i = 0; i < words->change_count; i++)
+    for (size_t i = 0; i < words->change_count; i++)
         if (words->changes[i].at - at <= 4)
             vnv_put32(bytes + (words->changes[i].at - at), words->changes[i].value);
     return (vnv_arena_pair){vnv_get32(bytes), vnv_get32(bytes + 4)};
 }
 
-static void write_arena_word(vnv_part *part, uintptr_t address, uint32_t value)
+/* Makes changes from this one on, for as long as shortcuts allow, and returns the first that is
+ * left. Changes in a row often share a shortcut. */
+static const vnv_arena_change *apply_by_shortcuts(const vnv_arena_words *words,
+                                                  const vnv_arena_change *change)
 {
-    uint8_t bytes[4];
-    uint8_t *data = vnv_by_shortcut(part, address, sizeof bytes, VNV_WRITES_);
-    vnv_put32(data ? data : bytes, value);
-    if (!data)
-        vnv_far_transfer(part, address, bytes, sizeof bytes, VNV_WRITES_);
+    const struct vnv_shortcuts_ shortcuts = words->part->shortcuts;
+    const uintptr_t start = words->start;
+    const vnv_arena_change *const end = words->changes + words->change_count;
+    while (shortcuts.table && change < end) {
+        const struct vnv_shortcut_ *shortcut = vnv_shortcut_for_(&shortcuts, start + change->at);
+        const uintptr_t first = shortcut->start + shortcut->dirty - start;
+        const uintptr_t count = shortcut->writable[vnv_log2_(4)];
+        if (change->at - first >= count)
+            break;
+        uint8_t *data = shortcut->data + shortcut->dirty;
+        do
+            vnv_put32(data + (change->at - first), change->value);
+        while (++change < end && change->at - first < count);
+    }
+    return change;
 }
 
 void vnv_arena_apply_and_leave(const vnv_arena_words *words)
 {
-    vnv_part *part = words->part;
-    vnv_heap *heap = part->heap;
-    const uintptr_t start = words->start;
-    const unsigned count = words->change_count;
-    if (heap->failure || !count) {
+    vnv_heap *heap = words->part->heap;
+    const vnv_arena_change *const end = words->changes + words->change_count;
+    if (heap->failure || !words->change_count) {
         vnv_check_(heap, vnv_leave(heap));
         return;
     }
     vnv_begin_whole(heap);
-    for (unsigned i = 0; i < count; i++) {
-        VNV_ASSERT(words->changes[i].at < words->size && words->changes[i].at % 4 == 0);
-        write_arena_word(part, start + words->changes[i].at, words->changes[i].value);
+    for (const vnv_arena_change *change = words->changes;
+         !heap->failure && (change = apply_by_shortcuts(words, change)) < end; change++) {
+        uint8_t bytes[4];
+        VNV_ASSERT(change->at < words->size && change->at % 4 == 0);
+        vnv_put32(bytes, change->value);
+        vnv_far_transfer(words->part, words->start + change->at, bytes, sizeof bytes, VNV_WRITES_);
     }
     /* A span that strays over one of the words has left the call half made. */
     if (heap->failure == VNV_ERR_CONFLICT)

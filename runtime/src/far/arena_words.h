@@ -14,16 +14,18 @@
  * its contents, 14 to release the old one, and the arena's first 2. */
 #define VNV_ARENA_CHANGES 29U
 
+typedef struct vnv_arena_change {
+    uint32_t at;
+    uint32_t value;
+} vnv_arena_change;
+
 typedef struct vnv_arena_words {
     vnv_part *part;
     uintptr_t start;
     uint32_t size;          /* no word lies beyond this, which is a multiple of 8 */
     uint32_t changed_pairs; /* a vnv_arena_pair_bit() for each change, so that few reads search */
-    unsigned change_count;
-    struct {
-        uint32_t at;
-        uint32_t value;
-    } changes[VNV_ARENA_CHANGES];
+    size_t change_count;
+    vnv_arena_change changes[VNV_ARENA_CHANGES];
 } vnv_arena_words;
 
 /* The two words at a multiple of 8. */
@@ -57,10 +59,8 @@ static inline uint32_t vnv_arena_get(const vnv_arena_words *words, uint32_t at)
 
 static inline void vnv_arena_set(vnv_arena_words *words, uint32_t at, uint32_t value)
 {
-    const unsigned index = words->change_count++;
-    VNV_ASSERT(index < VNV_ARENA_CHANGES);
-    words->changes[index].at = at;
-    words->changes[index].value = value;
+    VNV_ASSERT(words->change_count < VNV_ARENA_CHANGES);
+    words->changes[words->change_count++] = (vnv_arena_change){at, value};
     words->changed_pairs |= vnv_arena_pair_bit(at);
 }
 
