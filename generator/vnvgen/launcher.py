@@ -164,9 +164,9 @@ class Launch:
 
 
 def _rewritten(unit: Unit, strict: bool) -> bytes:
-    edits, warnings = rewrite(unit)
-    warn_or_raise(warnings, strict=strict)
-    return compilable_text(unit, edits)
+    rewriting = rewrite(unit)
+    warn_or_raise(rewriting.warnings, strict=strict)
+    return compilable_text(unit, rewriting)
 
 
 def _is_nameable(tag: Tag) -> bool:

@@ -45,11 +45,11 @@ def run(args: Namespace) -> int:
 def _rewritten(unit: Unit, source: bytes, path: Path) -> bytes:
     if unit.errors:
         raise UserError(*(Diagnostic(message, unit.location(at)) for at, message in unit.errors))
-    edits, warnings = rewrite(unit, for_reading=True)
+    edits, warnings, _ = rewrite(unit, for_reading=True)
     report(warnings)
     text = listing(unit, edits, source)
     if text is None:
         reason = "accesses lie in headers or between directives, so this is the preprocessed file"
         report([Diagnostic(reason, Location(str(path)), severity="note")])
-        return compilable_text(unit, rewrite(unit).edits)
+        return compilable_text(unit, rewrite(unit))
     return text

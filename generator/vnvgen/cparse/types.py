@@ -47,7 +47,7 @@ _UNEXPOSED, _TYPEDEF, _ELABORATED, _VARIABLE_ARRAY = 1, 107, 119, 115
 _BIT_INT = re.compile(r"(?:unsigned )?_BitInt\(\d+\)")
 _STORAGES = {6: Storage.FIELD, 8: Storage.FUNCTION, 10: Storage.PARAMETER}
 _UNION, _VARIABLE = 3, 9
-_NO_LINKAGE, _NULLABLE = 1, 1
+_NO_LINKAGE, _INTERNAL_LINKAGE, _NULLABLE = 1, 2, 1
 
 
 class Type:
@@ -125,6 +125,11 @@ class Type:
     def size(self) -> int:
         """Negative if it has none. Only a guess unless the unit has an exact layout."""
         return int(clang.size_of(self._canonical))
+
+    @cached_property
+    def alignment(self) -> int:
+        """With that of a typedef. Negative if it has none."""
+        return int(clang.align_of(self._raw))
 
     @cached_property
     def length(self) -> int | None:
@@ -212,6 +217,20 @@ class Declaration:
             return Storage.LOCAL
         is_local = clang.linkage(self._cursor) == _NO_LINKAGE
         return Storage.STATIC_LOCAL if is_local else Storage.GLOBAL
+
+    @property
+    def is_automatic(self) -> bool:
+        return self.storage in (Storage.LOCAL, Storage.PARAMETER)
+
+    @cached_property
+    def is_static(self) -> bool:
+        """Of a function, or a variable at file scope: whether no other file can name it."""
+        return bool(clang.linkage(self._cursor) == _INTERNAL_LINKAGE)
+
+    @cached_property
+    def bit_offset(self) -> int:
+        """Of a field, in the struct or union that declares it."""
+        return int(clang.field_offset(self._cursor))
 
     @cached_property
     def type(self) -> Type:

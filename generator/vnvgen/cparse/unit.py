@@ -39,7 +39,7 @@ class Unit:
         self.is_clang = survey.is_clang
         self.is_far = survey.is_far
         self.tags = {name: Tag(name) for name in self.objects}
-        self._command = command
+        self.command = command
         self._model = data_model(command)
         self.target = self._model.target
         self.pointer_size = self._model.pointer_size
@@ -51,7 +51,7 @@ class Unit:
 
     def _parse(self, survey: Survey) -> None:
         self.text = survey.text
-        self.lines = Lines(survey, self._command.folder)
+        self.lines = Lines(survey, self.command.folder)
         parsed, self._all_errors = self._parse_view()
         table = TypeTable({tag.name: name for name, tag in self.tags.items()})
         first_code = clang.code_of_first_byte(parsed)
@@ -173,7 +173,7 @@ class Unit:
     def is_refused_by_compiler(self) -> bool:
         """Whether the user's code is wrong even as plain C. This runs the compiler."""
         text = as_pointers(self.text, self.tags, self.arrays)[1:]
-        errors = check_syntax(self._command, "cpp-output", text)
+        errors = check_syntax(self.command, "cpp-output", text)
         # A VNV_ARRAY may be too large for the target, which is no fault of the user's.
         is_too_large = any(f"{name}_shape_" in errors for name in self.arrays)
         return bool(re.search(r":\d+:", errors)) and not is_too_large
@@ -181,6 +181,16 @@ class Unit:
     def declarations(self) -> list[Declaration]:
         """All at file scope, from any header."""
         return [self._tree.table.declaration(c) for c in self._top_level if c.kind <= Kind.TYPEDEF]
+
+    def is_declared_before(self, declaration: Declaration, root: Node) -> bool:
+        """At file scope."""
+        return self._first_offsets.get(declaration, root.start) < root.start
+
+    @cached_property
+    def _first_offsets(self) -> dict[Declaration, int]:
+        functions = (cursor for cursor in reversed(self._top_level) if cursor.kind == Kind.FUNCTION)
+        offset_of, table = self._tree.offset_of, self._tree.table
+        return {table.declaration(c): offset_of(clang.cursor_position(c)) for c in functions}
 
     def declared(self, name: str) -> Declaration | None:
         """A name at file scope, from any header."""

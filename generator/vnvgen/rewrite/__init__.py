@@ -8,6 +8,7 @@ missed is a compile error.
 Start with `code`, which shows the C before and after. Each module imports only from rows below it.
 
 rewriter                  finds every access of a unit, and decides what becomes of it
+far/                      what is added in a far file
 listing                   shows the result in the user's own file, for `vnvgen rewrite`
 callee_checks, registers  run-time checks inside a callee; saving the registers of an `asm`
 body                      the edits that wait until all accesses of a function are known

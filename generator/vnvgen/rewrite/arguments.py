@@ -28,6 +28,8 @@ class PinningCall:
         self._pinned: dict[Node, Code] = {}
         self._held: dict[Node, str] = {}
         self._checks: Code = []
+        self._passed: dict[Node, Code] = {}
+        self._conversions: list[str] = []
 
     def add(self, argument: Node, prelude: Code) -> None:
         """This argument holds a pin, and `prelude` declares what the pin needs."""
@@ -71,6 +73,14 @@ class PinningCall:
         """Adds a statement that runs just before the call, and may use the temporaries."""
         self._checks += statement
 
+    def pass_as(self, argument: Node, code: Code) -> None:
+        """The callee gets this in place of the argument, which is held."""
+        self._passed[argument] = code
+
+    def convert_result(self, conversion: str) -> None:
+        """`{}` in it stands for the call's result, which is a pointer."""
+        self._conversions.append(conversion)
+
     def code(self, accesses: Container[Node]) -> Code | None:
         """None if the call can stay as it is.
 
@@ -91,6 +101,8 @@ class PinningCall:
         )
         prelude: Code = []
         held = self._held
+        if callee in held:
+            prelude += [f"__auto_type {held[callee]} = (", quote(callee), "); "]
         for argument in reversed(arguments) if self._spelling.is_right_to_left else arguments:
             if argument in self._pinned:
                 prelude += self._pinned[argument]
@@ -102,8 +114,16 @@ class PinningCall:
         prelude += self._checks
         if not prelude:
             return None
-        passed = [part for each in arguments for part in (", ", held.get(each) or quote(each))]
-        return ["__extension__({ ", *prelude, quote(callee), "(", *passed[1:], "); })"]
+        call: Code = [held.get(callee) or quote(callee), "("]
+        for number, each in enumerate(arguments):
+            call += [", " * bool(number), *self._passed.get(each, [held.get(each) or quote(each)])]
+        call.append(")")
+        if self._conversions:
+            result = converted = self._spelling.new_name("result")
+            for conversion in self._conversions:
+                converted = conversion.format(converted)
+            call = [f"__auto_type {result} = ", *call, f"; (__typeof__({result})){converted}"]
+        return ["__extension__({ ", *prelude, *call, "; })"]
 
 
 def _can_be_held(argument: Node) -> bool:

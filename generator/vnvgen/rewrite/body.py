@@ -56,7 +56,7 @@ class Body:
         """
         for node, call in self._calls.items():
             if code := call.code(self.accesses):
-                edits.replace(node.start, node.end, code)
+                edits.replace_inside_wrappings(node, code)
         for scope, guards in self._guards.items():
             declarations = "".join(map(self.spelling.guard, guards))
             promote = "+" if gives_bit_field(scope) else ""

@@ -276,6 +276,8 @@ class Access:
                 covered += 1
         if covered == len(steps):
             return covered
+        if place.is_variable:
+            return None
         last = steps[covered - 1] if covered else place.element[-1]
         compound = last.array.target if isinstance(last, Index) else last.type
         is_small = compound is not None and compound.size <= _SMALL_STRUCT
@@ -305,6 +307,9 @@ class Access:
     def _accessor_call(self, verb: str, arguments: Code) -> Code:
         place = self._place
         member = f"_{path_of(place.steps[:1])}" if place.handle else ""
+        arguments = (
+            arguments[1:] if arguments[:1] == [", "] else arguments
+        )  # a variable has no index
         return [f"{place.name}_{verb}{member}(", *arguments, ")"]
 
     def _set(self, operation: Node, operand: Node | None) -> Code:

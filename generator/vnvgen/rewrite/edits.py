@@ -39,10 +39,19 @@ class Edits:
     def replace(self, start: int, end: int, code: Code) -> None:
         self._code[start, end] = code
 
-    def wrap(self, node: Node, before: str, after: str) -> None:
+    def wrap(self, node: Node | Quote, before: str, after: str) -> None:
         """Goes around the node and whatever has replaced it."""
         inner = self._code.get((node.start, node.end)) or [Quote(node.start, node.end, True)]
         self._code[node.start, node.end] = [before, *inner, after]
+
+    def replace_inside_wrappings(self, node: Node, code: Code) -> None:
+        """Replaces the node, and keeps what has been wrapped around it."""
+        own = Quote(node.start, node.end, True)
+        around = self._code.get((node.start, node.end), [])
+        at = around.index(own) if own in around else None
+        self.replace(
+            node.start, node.end, code if at is None else [*around[:at], *code, *around[at + 1 :]]
+        )
 
     def moved(
         self, within: Quote, text: bytes, starts: dict[int, int], ends: dict[int, int]

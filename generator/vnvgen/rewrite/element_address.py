@@ -54,7 +54,7 @@ class ElementAddress:
                 operation,
                 f"the elements of `{place.name}` are not in memory together, so their addresses "
                 "have no order",
-                "subtract or compare their indices",
+                "subtract or compare their indices, or compile the file with --far",
             )
 
     def _move(self, use: Use) -> None:

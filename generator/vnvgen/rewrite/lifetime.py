@@ -176,7 +176,7 @@ class Lifetime:
             raise Refusal(
                 cast,
                 "an address cannot become a handle",
-                "pass the handle itself; a member's address does not lead back to it",
+                "pass the handle itself, or compile the file with --far",
             )
         self._note(How.CAST, node)
         return True
@@ -194,7 +194,7 @@ class Lifetime:
             raise Refusal(
                 operation,
                 "a handle is not the address of its object",
-                "for a member's offset, use offsetof()",
+                "for a member's offset, use offsetof(); or compile the file with --far",
             )
         return not is_distance
 
@@ -211,8 +211,8 @@ class Lifetime:
 
     def _outlives(self, how: str, where: Node) -> Refusal:
         place = self._place
-        what = "the handle" if place.handle else "the index"
-        guards = f"{place.name.upper()}_READ(r, {what}) or {place.name.upper()}_WRITE(w, {what})"
+        what = ", the handle" if place.handle else "" if place.is_variable else ", the index"
+        guards = f"{place.name.upper()}_READ(r{what}) or {place.name.upper()}_WRITE(w{what})"
         note = f"the address is {how}"
         if self._returned_by and where is not self._returned_by:
             callee = self._returned_by.children[0].text.decode(errors="replace")
@@ -220,6 +220,7 @@ class Lifetime:
         return Refusal(
             place.node,
             "this address outlives its expression, after which the object may be swapped out",
-            f"open a guard with {guards}, and take the address through that; or copy the value",
+            f"open a guard with {guards}, and take the address through that; or copy the value; "
+            "or compile the file with --far",
             (where, note),
         )

@@ -31,11 +31,12 @@ class Place:
     `value`.
     """
 
-    __slots__ = ("element", "handle", "is_pointer", "name", "node", "steps", "type")
+    __slots__ = ("element", "handle", "is_pointer", "is_variable", "name", "node", "steps", "type")
 
     def __init__(self, name: str, handle: Node | None, node: Node) -> None:
         self.name = name
         self.handle = handle
+        self.is_variable = not handle and not node.type.is_array  # a VNV_VARIABLE
         self.element: list[Index] = []
         self.steps: list[Step] = []
         self.type = node.type
@@ -76,7 +77,7 @@ class Place:
 
     @property
     def is_whole_element(self) -> bool:
-        return not self.handle and not self.steps
+        return not (self.handle or self.is_variable or self.steps)
 
     @property
     def lacks_element(self) -> bool:
@@ -110,7 +111,8 @@ def beyond_element(node: Node, array: str) -> Refusal:
     return Refusal(
         node,
         f"the elements of `{array}` are not in memory together, so a pointer reaches only one",
-        f"index one element at a time, or copy a range with {array}_read() or {array}_write()",
+        f"compile the file with --far, index one element at a time, or copy a range with "
+        f"{array}_read() or {array}_write()",
     )
 
 

@@ -136,15 +136,7 @@ class PointerFlows:
 
     @cached_property
     def _replaceable_names(self) -> set[bytes]:
-        """Every word of a declaration or pragma that says `weak` or `naked`."""
-        text, names = self._unit.text, set()
-        for word in _REPLACEABLE.finditer(text):
-            start = max(text.rfind(end, 0, word.start()) for end in (b";", b"{", b"}"))
-            end = _END_OF_DECLARATION.search(text, word.end())
-            words = re.findall(rb"\w+", text[start + 1 : end.start() if end else None])
-            if any(each.strip(b"_") == word[0] for each in words):
-                names.update(words)
-        return names
+        return replaceable_names(self._unit.text)
 
     def _usage(self, parameter: Node) -> ParameterUsage:
         """Visits each carrier, which is an expression that may have the pointer as its value."""
@@ -238,6 +230,18 @@ class PointerFlows:
                 )
             ]
         return self._callbacks[wanted]
+
+
+def replaceable_names(text: bytes) -> set[bytes]:
+    """Every word of a declaration or pragma that says `weak` or `naked`."""
+    names = set()
+    for word in _REPLACEABLE.finditer(text):
+        start = max(text.rfind(end, 0, word.start()) for end in (b";", b"{", b"}"))
+        end = _END_OF_DECLARATION.search(text, word.end())
+        words = re.findall(rb"\w+", text[start + 1 : end.start() if end else None])
+        if any(each.strip(b"_") == word[0] for each in words):
+            names.update(words)
+    return names
 
 
 def parameters_of(definition: Node) -> list[Node]:

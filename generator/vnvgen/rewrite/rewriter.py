@@ -12,9 +12,8 @@ from functools import cache
 from typing import NamedTuple
 
 from ..check.syntax import is_null
-from ..cparse.context import outermost
+from ..cparse.context import converted, outermost
 from ..cparse.tree import Kind, Node
-from ..cparse.types import Storage
 from ..cparse.unit import Unit
 from ..diagnostics import Diagnostic, UserError, is_allowed
 from .body import Body
@@ -23,20 +22,37 @@ from .callees import Callees
 from .code import Access
 from .edits import Code, Edits, Quote, quote
 from .elements import Check
+from .far.file import FarFile, refuse_target
+from .far.handles import handle_of
+from .far.library import Library
+from .far.routes import far_lvalue, is_persistent
+from .far.straight import Way, refuse_escape, way_of
+from .far.support import Support
 from .lent_range import LentRange
 from .loan import plan_loan
 from .places import Place, place_at
 from .registers import keep_registers
-from .syntax import CHOICES, COMPLEX_PARTS, Refusal, gives_bit_field, update_of
+from .syntax import (
+    CHOICES,
+    COMPLEX_PARTS,
+    Refusal,
+    address_taken,
+    gives_bit_field,
+    is_dereference,
+    is_in_static_initialiser,
+    update_of,
+)
 
 UNCHECKED_ADDRESS = "unchecked-address"
 
+_NARROWEST_FAR_POINTER = 4
 _MAY_BE_UNEVALUATED = re.compile(rb"sizeof|typeof|_Generic|[aA]lignof")
 
 
 class Rewriting(NamedTuple):
     edits: Edits
     warnings: list[Diagnostic]
+    support: Support
 
 
 def rewrite(unit: Unit, *, for_reading: bool = False) -> Rewriting:
@@ -47,14 +63,14 @@ def rewrite(unit: Unit, *, for_reading: bool = False) -> Rewriting:
     return _Rewriter(unit, for_reading).run()
 
 
-def compilable_text(unit: Unit, edits: Edits) -> bytes:
+def compilable_text(unit: Unit, rewriting: Rewriting) -> bytes:
     """The preprocessed text with the edits made, and line markers that keep the user's lines."""
-    text = edits.apply(Quote(1, len(unit.text)), unit.lines.marker)
+    text = rewriting.edits.apply(Quote(1, len(unit.text)), unit.lines.marker)
     for name in map(os.fsencode, unit.arrays):
         # Drop the typedef of an array's shape if nothing uses it: a 16-bit target may refuse it.
         if text.count(name + b"_shape_") == 1:
             text = re.sub(rb"typedef \w+ %s_shape_[^;\n]*;" % name, b"", text)
-    return text
+    return rewriting.support.around(text, unit.command)
 
 
 class _Rewriter:
@@ -68,6 +84,13 @@ class _Rewriter:
         self._accessors_at = cache(lambda name: unit.text.find(os.fsencode(f"{name}_pin_(")))
         self._bodies: dict[Node, Body] = {}
         self._checks: dict[Node, dict[Check, None]] = defaultdict(dict)
+        self._support = Support(unit, self._edits, for_reading=for_reading)
+        self._library = Library(unit, self._edits, self._support)
+        self._far: FarFile | None = None
+        if unit.is_far:
+            refuse_target(unit)
+            parts = (self._edits, self._support, self._library, self._require_accessors)
+            self._far = FarFile(unit, *parts)
 
     def run(self) -> Rewriting:
         arrays = [os.fsencode(name) for name in self._unit.arrays]
@@ -75,17 +98,23 @@ class _Rewriter:
         for root in self._unit.roots:
             if may_access.search(self._unit.text, root.start, root.end):
                 self._rewrite_declaration(root)
+            if self._far:
+                for refusal in self._far.rewrite(self._body(root)):
+                    self._report(refusal)
+        if self._far:
+            self._far.finish()
         for root, checks in self._checks.items():
             is_declared = b"vnv_stay_in_element_" in self._unit.text[: root.start]
             add_checks(self._body(root), list(checks), self._edits, is_declared=is_declared)
         for body in self._bodies.values():
             for refusal in body.finish(self._edits):
                 self._report(refusal)
+        self._library.finish()
         for refusal in keep_registers(self._unit, self._edits):
             self._report(refusal)
         if self._refusals:
             raise UserError(*dict.fromkeys(self._refusals))
-        return Rewriting(self._edits, list(dict.fromkeys(self._warnings)))
+        return Rewriting(self._edits, list(dict.fromkeys(self._warnings)), self._support)
 
     def _body(self, root: Node) -> Body:
         if root not in self._bodies:
@@ -98,6 +127,7 @@ class _Rewriter:
             return
         body = self._body(root)
         may_be_unevaluated = _MAY_BE_UNEVALUATED.search(self._unit.text, root.start, root.end)
+        ways = {} if self._far else self._ways_to_far_code(origins)
         seen = set()
         for origin, name in origins:
             if (origin.start, origin.end) in seen:  # libclang visits some types twice
@@ -109,7 +139,10 @@ class _Rewriter:
                     self._rewrite_unevaluated(origin, name)
                 else:
                     self._require_run_time(root, origin)
-                    self._rewrite_access(body, origin, name)
+                    if origin in ways:
+                        self._send_straight(body, origin, name, ways)
+                    else:
+                        self._rewrite_access(body, origin, name)
                     body.accesses.add(origin)
             except Refusal as refusal:
                 self._report(refusal)
@@ -124,10 +157,10 @@ class _Rewriter:
         for node in self._unit.nodes(root):
             kind = node.kind
             if kind == Kind.MEMBER or (kind == Kind.UNARY and node.operator == "*"):
-                name = node.children[0].type.handle if node.children else None
+                name = handle_of(node.children[0]) if node.children else None
                 if name:
                     found.append((node, name))
-            elif has_arrays and kind == Kind.NAME and node.name in arrays and _is_global(node):
+            elif has_arrays and is_persistent(self._unit, node):
                 found.append((node, node.name))
         return found
 
@@ -141,10 +174,10 @@ class _Rewriter:
             )
 
     def _require_run_time(self, root: Node, origin: Node) -> None:
-        if root.kind != Kind.FUNCTION:
+        if root.kind != Kind.FUNCTION or is_in_static_initialiser(origin):
             raise Refusal(
                 origin,
-                "an object can be reached only inside a function, once its heap is open",
+                "an object can be reached only while a function runs, once its heap is open",
                 "assign this in a function; for a member's offset, use offsetof()",
             )
         base = origin.children[0].bare() if origin.children else origin
@@ -185,17 +218,68 @@ class _Rewriter:
         if origin.kind == user.kind == Kind.UNARY and user.operator == "&" and user.type.handle:
             self._edits.replace(user.start, user.end, ["(", quote(origin.children[0]), ")"])
             return
+        if self._far and origin.kind == Kind.NAME:
+            self._far.addressed.add(origin)
+            return
         place = place_at(origin, name)
         access = Access(place, body.spelling)
         if place.is_pointer or _is_used_in_place(place):
-            self._lend(body, place, access)
+            if self._far:
+                self._far.addressed.add(origin)
+            else:
+                self._lend(body, place, access)
             return
+        if self._far:
+            self._far.finished.add(place.node)
+        else:
+            _refuse_following(place)
         node = update_of(outermost(place.node)) or place.node
         if not self._unit.is_misread(node):  # else it fails to compile, and the launcher says why
             code = access.read() if node is place.node else access.update(node)
             self._edits.replace(node.start, node.end, code)
             if access.makes_block:
                 body.blocks.add(node)
+
+    def _ways_to_far_code(self, origins: list[tuple[Node, str]]) -> dict[Node, Way]:
+        """Of the addresses that become far pointers although this is no far file."""
+        if self._unit.pointer_size < _NARROWEST_FAR_POINTER:
+            return {}
+        found = {origin: way_of(self._unit, self._library, origin) for origin, _ in origins}
+        ways = {origin: way for origin, way in found.items() if way}
+        names = dict(origins)
+        far = {
+            origin: way
+            for origin, way in ways.items()
+            if way.is_to_span or (way.calls and not self._can_be_lent(origin, names[origin]))
+        }
+        related = {way.relation for way in far.values()} - {None}
+        return far | {origin: way for origin, way in ways.items() if way.relation in related}
+
+    def _can_be_lent(self, origin: Node, name: str) -> bool:
+        """Whether a call of the C library is sure to stay in the object, element or member."""
+        if origin.kind != Kind.NAME:
+            return True
+        try:
+            place = place_at(origin, name)
+            loan = plan_loan(place, self._callees)
+        except Refusal:
+            return False
+        is_sure = loan.stated is None or loan.stated.size.constant is not None
+        return not (place.is_variable or loan.unseen) and (is_sure or not place.is_whole_element)
+
+    def _send_straight(self, body: Body, origin: Node, name: str, ways: dict[Node, Way]) -> None:
+        """An address that the C library or a span takes as a far pointer."""
+        way = ways[origin]
+        related = [
+            other for other in ways.values() if way.relation and other.relation is way.relation
+        ]
+        refuse_escape(self._unit, origin, way, is_related=len({each.end for each in related}) > 1)
+        if origin.kind == Kind.NAME:
+            self._edits.replace(origin.start, origin.end, [far_lvalue(name)])
+        else:
+            self._edits.wrap(origin.children[0], f"{name}_far_(", ")")
+        for call in way.calls:
+            self._library.rename(body.root, call.children[0].bare(), is_called=True)
 
     def _lend(self, body: Body, place: Place, access: Access) -> None:
         """Pins the object for as long as the expression needs its address."""
@@ -266,7 +350,8 @@ class _Rewriter:
             "cannot be checked"
         )
         advice = (
-            f"for several elements, copy them with {name}_read() and {name}_write(); for one, "
+            f"for several elements, use VNV_SPAN_READ or VNV_SPAN_WRITE, copy them with "
+            f"{name}_read() and {name}_write(), or compile both files with --far; for one, "
             f"pass a variable or the pointer of {name.upper()}_WRITE(w, the index), or end the "
             f"line with /* vnv: allow({UNCHECKED_ADDRESS}) */"
         )
@@ -283,8 +368,15 @@ class _Rewriter:
         )
 
 
-def _is_global(name: Node) -> bool:
-    return name.declaration is not None and name.declaration.storage is Storage.GLOBAL
+def _refuse_following(place: Place) -> None:
+    """A stored pointer is far, so only a far file can go through it."""
+    user = converted(place.node).parent
+    if place.type.is_address and is_dereference(user) and not address_taken(user):
+        raise Refusal(
+            place.node,
+            "a stored pointer is a far pointer, which this file cannot follow",
+            "compile the file with --far, or open a VNV_SPAN_READ or VNV_SPAN_WRITE on it",
+        )
 
 
 def _is_used_in_place(place: Place) -> bool:

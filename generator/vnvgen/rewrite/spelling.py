@@ -51,6 +51,9 @@ class Spelling:
             cleanup = "__attribute__((__cleanup__(vnv_release)))"
         return f"vnv_guard {name} {cleanup} = {{0}}; "
 
+    def loan(self, name: str) -> str:
+        return f"struct vnv_loan_ {name} __attribute__((__cleanup__(vnv_end_loan_))); "
+
     def member(self, compound: str, path: str) -> str:
         return (
             f"VNV_MEMBER_({compound}, {path})" if self.for_reading else f"(({compound} *)0)->{path}"

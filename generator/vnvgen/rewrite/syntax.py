@@ -64,6 +64,14 @@ def function_of(node: Node) -> Node:
     return node
 
 
+def is_in_static_initialiser(node: Node) -> bool:
+    while node.parent is not node:
+        node = node.parent
+        if node.kind == Kind.VARIABLE and node.declaration:
+            return not node.declaration.is_automatic
+    return False
+
+
 def has_side_effects(node: Node) -> bool:
     for part in node.walk():
         kind = part.kind

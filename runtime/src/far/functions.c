@@ -4,21 +4,32 @@
  * gathers. The list has a 0 for a function that turned out not to be far. */
 #include "parts.h"
 
-#if VNV_HAS_FAR_POINTERS_ && defined(__ELF__)
+#if VNV_HAS_FAR_POINTERS_
 
 typedef void (*any_function)(void);
 
+any_function vnv_last_far_function_;
+
+#ifdef __ELF__
 /* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names. */
 extern const any_function __start_vnv_far_functions[] __attribute__((weak));
 extern const any_function __stop_vnv_far_functions[] __attribute__((weak));
 /* NOLINTEND(bugprone-reserved-identifier) */
+#define FIRST_LISTED __start_vnv_far_functions
+#define END_OF_LIST __stop_vnv_far_functions
+#else /* there are no far files */
+#define FIRST_LISTED NULL
+#define END_OF_LIST NULL
+#endif
 
 int vnv_is_far_function_(any_function function)
 {
-    for (const any_function *listed = __start_vnv_far_functions; listed != __stop_vnv_far_functions;
-         listed++)
-        if (*listed == function)
+    for (const any_function *listed = FIRST_LISTED; listed != END_OF_LIST; listed++) {
+        if (*listed == function) {
+            __atomic_store_n(&vnv_last_far_function_, function, __ATOMIC_RELAXED);
             return 1;
+        }
+    }
     return 0;
 }
 

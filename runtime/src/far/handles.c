@@ -31,12 +31,12 @@ void *vnv_far_of_handle_(vnv_heap *heap, unsigned type, vnv_handle handle)
     vnv_check_(heap, vnv_enter(heap));
     const vnv_part *part = vnv_ranges_attach(heap);
     const uint32_t size = size_of_object(heap, type, handle);
-    if (heap->failure) {
-        if (VNV_IS_IN_WINDOW_(handle))
-            catch_no_object(heap);
-    } else if (!(address = vnv_address_of_object(part, (uint32_t)address, size))) {
+    if (!heap->failure)
+        address = vnv_address_of_object(part, (uint32_t)address, size);
+    else if (VNV_IS_IN_WINDOW_(handle))
+        catch_no_object(heap);
+    if (!address)
         vnv_fail(heap, VNV_ERR_TOO_BIG);
-    }
     vnv_check_(heap, vnv_leave(heap));
     return (void *)address;
 }

@@ -100,17 +100,23 @@ static void pin_whole_object(vnv_heap *heap, const vnv_target *object, unsigned 
     pin_object(heap, object, 0, mode, &lent->guard);
 }
 
-static void *lend_object(lent_bytes *lent, const volatile void *pointer, const char *callee,
-                         unsigned mode)
+static bool is_far_callee(const struct vnv_callee_ *callee)
+{
+    return callee->function &&
+           (callee->function == callee->mark || vnv_is_far_function_(callee->function));
+}
+
+static void *lend_object(lent_bytes *lent, const volatile void *pointer,
+                         const struct vnv_callee_ *callee, unsigned mode)
 {
     const uintptr_t address = (uintptr_t)pointer;
     vnv_target object;
     vnv_slot slot;
     lent->far = 0;
-    if (!callee || !VNV_IS_IN_WINDOW_(address))
+    if (!VNV_IS_IN_WINDOW_(address) || is_far_callee(callee))
         return (void *)address;
     if (!vnv_slot_at(vnv_part_at(address), address, &slot))
-        vnv_need_ram_(pointer, callee);
+        vnv_need_ram_(pointer, callee->name);
     vnv_part *part = vnv_enter_far(address);
     if (vnv_find_target(part, address, 0, &object)) {
         object.offset = 0;
@@ -121,12 +127,14 @@ static void *lend_object(lent_bytes *lent, const volatile void *pointer, const c
     return (uint8_t *)lent->guard.data + slot.offset;
 }
 
-void *vnv_lend_read_(struct vnv_loan_ *loan, const volatile void *pointer, const char *callee)
+void *vnv_lend_read_(struct vnv_loan_ *loan, const volatile void *pointer,
+                     const struct vnv_callee_ *callee)
 {
     return lend_object((lent_bytes *)(void *)loan, pointer, callee, VNV_READS_);
 }
 
-void *vnv_lend_write_(struct vnv_loan_ *loan, const volatile void *pointer, const char *callee)
+void *vnv_lend_write_(struct vnv_loan_ *loan, const volatile void *pointer,
+                      const struct vnv_callee_ *callee)
 {
     return lend_object((lent_bytes *)(void *)loan, pointer, callee, VNV_WRITES_);
 }

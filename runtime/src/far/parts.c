@@ -71,6 +71,11 @@ vnv_heap *vnv_heap_of_far(uintptr_t address)
     return heap;
 }
 
+void vnv_far_outside_(const volatile void *array)
+{
+    vnv_fault_(vnv_heap_of_far((uintptr_t)array), VNV_ERR_RANGE);
+}
+
 static uint32_t number_mask(const vnv_part *part, unsigned bits)
 {
     const unsigned width = part->zone_bits - bits;

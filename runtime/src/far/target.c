@@ -40,7 +40,7 @@ static void find_object(vnv_part *part, uintptr_t address, const vnv_slot *slot,
 {
     vnv_heap *heap = part->heap;
     const vnv_line_ *line = resident_object(heap, slot);
-    *target = (vnv_target){.offset = slot->offset};
+    *target = (vnv_target){.bytes.chunk_size = VNV_MAX_OBJECT_SIZE, .offset = slot->offset};
     if (line) {
         target->handle = line->key;
         target->bytes.type = (uint16_t)vnv_line_type(line);

@@ -12,7 +12,7 @@
 
 /* A place in an object, or in the bytes of a root. */
 typedef struct vnv_target {
-    vnv_bytes bytes; /* of an object: only its size and its type */
+    vnv_bytes bytes; /* of an object: its size and its type, and it is one chunk */
     uint32_t handle; /* 0 unless it is an object */
     uint32_t offset;
 } vnv_target;

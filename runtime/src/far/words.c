@@ -38,7 +38,9 @@ uintptr_t vnv_far_miss_load_(const volatile void *at, size_t size)
 {
     const uintptr_t address = (uintptr_t)at;
     any_word word;
-    if (VNV_IS_IN_WINDOW_(address) && !(at = add_shortcut(address, size, VNV_READS_))) {
+    if (VNV_IS_IN_WINDOW_(address))
+        at = add_shortcut(address, size, VNV_READS_);
+    if (!at) {
         vnv_part *part = vnv_enter_far(address);
         vnv_far_transfer(part, address, word.bytes, size, VNV_READS_);
         vnv_check_(part->heap, vnv_leave(part->heap));
@@ -50,7 +52,9 @@ uintptr_t vnv_far_miss_load_(const volatile void *at, size_t size)
 void vnv_far_miss_store_(volatile void *at, uintptr_t value, size_t size)
 {
     const uintptr_t address = (uintptr_t)at;
-    if (!VNV_IS_IN_WINDOW_(address) || (at = add_shortcut(address, size, VNV_WRITES_))) {
+    if (VNV_IS_IN_WINDOW_(address))
+        at = add_shortcut(address, size, VNV_WRITES_);
+    if (at) {
         vnv_put_word_(at, value, size);
         return;
     }

@@ -183,13 +183,14 @@ VNV_INLINE_ void vnv_far_get_(void *value, const volatile void *at, vnv_size_ si
         vnv_far_copy_(value, at, size);
     else if (VNV_INLINES_FAR_)
         vnv_from_word_(value, vnv_far_load_(at, size), size);
+    else if (size == 1)
+        vnv_from_word_(value, vnv_far_load_1_(at), size);
+    else if (size == 2)
+        vnv_from_word_(value, vnv_far_load_2_(at), size);
+    else if (size == 4)
+        vnv_from_word_(value, vnv_far_load_4_(at), size);
     else
-        vnv_from_word_(value,
-                       size == 1   ? vnv_far_load_1_(at)
-                       : size == 2 ? vnv_far_load_2_(at)
-                       : size == 4 ? vnv_far_load_4_(at)
-                                   : vnv_far_load_8_(at),
-                       size);
+        vnv_from_word_(value, vnv_far_load_8_(at), size);
 }
 
 VNV_INLINE_ void vnv_far_set_(volatile void *at, const void *value, vnv_size_ size)
@@ -221,29 +222,75 @@ VNV_INLINE_ void vnv_far_set_pointer_(volatile void *at, const void *value, vnv_
         vnv_far_store_pointer_(at, pointer);
 }
 
+/* The fault VNV_ERR_RANGE, for an index of the array at this address. */
+__attribute__((__noreturn__, __cold__)) void vnv_far_outside_(const volatile void *array);
+
 /* ---- Calls to code that may need RAM ------------------------------------------------------- */
+
+/* A function that gets a pointer. It is far if its mark has the same address, or it is listed. */
+struct vnv_callee_ {
+    const char *name;
+    void (*function)(void); /* NULL if it cannot be far */
+    void (*mark)(void);
+};
 
 /* Whether a far file has taken the address of this function, and the function is far. */
 int vnv_is_far_function_(void (*function)(void));
 
-/* Set `far` to 0, and have vnv_end_loan_() as its cleanup. */
+/* The last one of which that was true. It stands for the mark in a call through a pointer. */
+extern void (*vnv_last_far_function_)(void);
+
+VNV_INLINE_ void (*vnv_recent_far_function_(void))(void)
+{
+    return __atomic_load_n(&vnv_last_far_function_, __ATOMIC_RELAXED);
+}
+
+/* Bytes that are lent for one call. Its cleanup is vnv_end_loan_(). */
 struct vnv_loan_ {
-    vnv_address_ far;      /* where the lent bytes start, if there are any */
+    vnv_address_ far;      /* where they start; 0 if there are none */
     vnv_address_ guard[8]; /* room for a vnv_guard, and a size */
 };
 
-/* Pins the object that a far pointer leads into, and returns the same place in RAM. If the pointer
- * leads anywhere else, it is a fault that names the callee. Other pointers come back unchanged,
- * and so does any if `callee` is NULL, which says that it is far. */
-void *vnv_lend_read_(struct vnv_loan_ *loan, const volatile void *pointer, const char *callee);
-void *vnv_lend_write_(struct vnv_loan_ *loan, const volatile void *pointer, const char *callee);
+/* Unless the callee is far, these pin the object that a far pointer leads into, and return the same
+ * place in RAM. If it leads anywhere else, that is a fault which names the callee. */
+void *vnv_lend_read_(struct vnv_loan_ *loan, const volatile void *pointer,
+                     const struct vnv_callee_ *callee);
+void *vnv_lend_write_(struct vnv_loan_ *loan, const volatile void *pointer,
+                      const struct vnv_callee_ *callee);
 
-/* The same for bytes whose number is known, wherever they lie. */
+VNV_INLINE_ void *vnv_lend_(struct vnv_loan_ *loan, const volatile void *pointer,
+                            const struct vnv_callee_ *callee, int writes)
+{
+    if (VNV_INLINES_FAR_ &&
+        (!vnv_seems_far_(pointer) || (callee->function && callee->function == callee->mark))) {
+        loan->far = 0;
+        return (void *)(vnv_address_)pointer;
+    }
+    return writes ? vnv_lend_write_(loan, pointer, callee) : vnv_lend_read_(loan, pointer, callee);
+}
+
+/* For bytes whose number is known, wherever they lie. */
 void *vnv_lend_bytes_(struct vnv_loan_ *loan, const volatile void *pointer, vnv_size_ size,
                       int writes);
 
-/* A callee's result as a far pointer, if it leads into the lent bytes. */
+VNV_INLINE_ void *vnv_lend_sized_(struct vnv_loan_ *loan, const volatile void *pointer,
+                                  vnv_size_ size, int writes)
+{
+    if (vnv_goes_far_(pointer))
+        return vnv_lend_bytes_(loan, pointer, size, writes);
+    loan->far = 0;
+    return (void *)(vnv_address_)pointer;
+}
+
+/* A callee's result, as a far pointer if it leads into the lent bytes. */
 void *vnv_far_of_lent_(const struct vnv_loan_ *loan, const volatile void *pointer);
+
+VNV_INLINE_ void *vnv_result_of_(const struct vnv_loan_ *loan, const volatile void *pointer)
+{
+    if (!VNV_INLINES_FAR_ || VNV_RARELY_(loan->far))
+        return vnv_far_of_lent_(loan, pointer);
+    return (void *)(vnv_address_)pointer;
+}
 
 void vnv_far_end_loan_(struct vnv_loan_ *loan);
 

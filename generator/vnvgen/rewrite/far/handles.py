@@ -1,0 +1,98 @@
+"""Where a handle becomes a far pointer, and a pointer becomes a handle.
+
+To the parser the two have one type, so it marks no conversion. Each place where C hands a value
+from one type to another is therefore looked at here.
+
+   from = (char *)p;
+=> from = (char *)node_far_(p);
+
+   p = (node_handle)(from - 4);
+=> p = (node_handle)node_of_far_(((from - 4)));
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...check import initialisers
+from ...check.syntax import COMPARISONS, Sort, is_null, parameters, sort_of
+from ...cparse.tree import Kind, Node
+from ...cparse.types import Category, Type
+from ..syntax import STEPS, Refusal
+from .routes import unwrapped
+
+
+class Conversion(NamedTuple):
+    value: Node
+    object_name: str
+    to_handle: bool
+
+    def wrapping(self) -> tuple[str, str]:
+        if not self.to_handle:
+            return f"{self.object_name}_far_(", ")"
+        is_number = self.value.bare().type.category is Category.INTEGER
+        return f"{self.object_name}_of_far_({'(void *)(vnv_address_)' * is_number}(", "))"
+
+
+def handle_of(value: Node) -> str | None:
+    """The object's name if the value is a handle. `handle + 1` has its type, but is a pointer."""
+    value = unwrapped(value.bare())
+    name = value.type.handle
+    is_sum = name and value.kind == Kind.BINARY and value.operator in ("+", "-")
+    return None if is_sum else name
+
+
+def conversions(node: Node, function: Node) -> Iterator[Conversion]:
+    """Those that this node makes of its operands."""
+    for value, wanted in _handed_over(node, function):
+        given = handle_of(value)
+        sort = sort_of(wanted) if wanted else Sort.VOID_POINTER
+        if given and sort in (Sort.POINTER, Sort.VOID_POINTER, Sort.INTEGER):
+            yield Conversion(value, given, to_handle=False)
+        elif wanted and wanted.handle and not given and _may_be_address(value):
+            yield Conversion(value, wanted.handle, to_handle=True)
+
+
+def _may_be_address(value: Node) -> bool:
+    given = value.bare().type
+    is_untyped_handle = sort_of(given) is Sort.HANDLE and not given.handle
+    return not (is_null(value) or is_untyped_handle or value.kind == Kind.INITIALISER_LIST)
+
+
+def _handed_over(node: Node, function: Node) -> Iterator[tuple[Node, Type | None]]:
+    """Operands, each with the type that is wanted of it; None for a pointer of any type."""
+    kind, children = node.kind, node.children
+    if kind in (Kind.BINARY, Kind.COMPOUND_ASSIGNMENT, Kind.UNARY):
+        yield from _operands(node)
+    elif kind == Kind.INDEX:
+        yield from ((child, None) for child in children)
+    elif kind == Kind.CAST:
+        yield children[-1], node.type
+    elif kind in (Kind.CONDITIONAL, Kind.OR_ELSE):
+        yield from ((arm, node.type) for arm in children[-2:])
+    elif kind == Kind.CALL:
+        declared = parameters(node)
+        for number, argument in enumerate(children[1:]):
+            yield argument, declared[number] if number < len(declared) else None
+    elif kind == Kind.RETURN and children:
+        yield children[0], function.type.result
+    elif kind == Kind.VARIABLE and (initialiser := node.initialiser):
+        yield initialiser, node.type
+    elif kind == Kind.INITIALISER_LIST:
+        yield from ((value, part) for _, part, value in initialisers.parts(node) if part)
+
+
+def _operands(operation: Node) -> Iterator[tuple[Node, Type | None]]:
+    operator, operands = operation.operator, operation.children
+    if operator == "=":
+        yield operands[1], operands[0].type
+    elif operator in ("+=", "-=", *STEPS) and operands[0].type.handle:
+        advice = "make the variable a pointer to the object's type, which converts to a handle"
+        raise Refusal(operation, "a handle cannot be moved", advice)
+    elif operation.kind == Kind.BINARY and operator in ("+", "-"):
+        yield from ((operand, None) for operand in operands)
+    elif operator in COMPARISONS and any(
+        _may_be_address(each) and not handle_of(each) for each in operands
+    ):
+        yield from ((operand, None) for operand in operands)
