@@ -49,18 +49,18 @@ uintptr_t vnv_far_miss_load_(const volatile void *at, size_t size)
     return vnv_word_at_(at, size);
 }
 
-void vnv_far_miss_store_(volatile void *at, uintptr_t value, size_t size)
+void vnv_far_miss_store_(volatile void *at, uintptr_t word, size_t size)
 {
     const uintptr_t address = (uintptr_t)at;
     if (VNV_IS_IN_WINDOW_(address))
         at = add_shortcut(address, size, VNV_WRITES_);
     if (at) {
-        vnv_put_word_(at, value, size);
+        vnv_put_word_(at, word, size);
         return;
     }
-    any_word word;
-    vnv_put_word_(&word, value, size);
-    vnv_far_write(address, word.bytes, size, false);
+    any_word copy;
+    vnv_put_word_(&copy, word, size);
+    vnv_far_write(address, copy.bytes, size, false);
 }
 
 #define WORD_CALLS(size)                                                                           \

@@ -90,9 +90,7 @@ def _operands(operation: Node) -> Iterator[tuple[Node, Type | None]]:
     elif operator in ("+=", "-=", *STEPS) and operands[0].type.handle:
         advice = "make the variable a pointer to the object's type, which converts to a handle"
         raise Refusal(operation, "a handle cannot be moved", advice)
-    elif operation.kind == Kind.BINARY and operator in ("+", "-"):
-        yield from ((operand, None) for operand in operands)
-    elif operator in COMPARISONS and any(
-        _may_be_address(each) and not handle_of(each) for each in operands
-    ):
-        yield from ((operand, None) for operand in operands)
+    elif operation.kind == Kind.BINARY:
+        pointers = (each for each in operands if not handle_of(each) and _may_be_address(each))
+        if operator in ("+", "-") or (operator in COMPARISONS and any(pointers)):
+            yield from ((operand, None) for operand in operands)
