@@ -31,6 +31,6 @@ def parse(flags, tmp_path):
         command = Command([cc], [*flags, *more_flags])
         done = command.preprocess(str(source))
         assert done.returncode == 0, done.stderr.decode()
-        return Unit(Survey(done.stdout), command)
+        return Unit(Survey(done.stdout, is_far=command.is_far), command)
 
     return parse

@@ -10,6 +10,9 @@ from pathlib import Path
 import pytest
 from support import VNVGEN, call, run
 from vnvgen.check import check_unit
+from vnvgen.cparse.command import FAR_FILE, Command
+from vnvgen.cparse.survey import Survey
+from vnvgen.cparse.unit import Unit
 
 LEAK = "const char *f(node_handle p)\n{\n    NODE_READ(r, p);\n    return r->name;%s\n}\n"
 
@@ -51,6 +54,25 @@ def test_a_file_without_a_schema_passes(tmp_path):
     assert run(VNVGEN, "check", tmp_path / "plain.c") == ""
 
 
+def test_a_far_file_without_a_schema_is_not_even_read(tmp_path):
+    (tmp_path / "plain.c").write_text("int f(int n) { int g(void) { return n; } return g(); }\n")
+    command = Command(["gcc"], [FAR_FILE])
+    survey = Survey(command.preprocess(str(tmp_path / "plain.c")).stdout, is_far=True)
+    unit = Unit(survey, command)
+    assert unit.errors
+    assert check_unit(unit) == []
+    assert "functions" not in vars(unit)
+
+
+def test_far_is_the_way_out_only_for_a_file_that_is_not_far(leak, flags):
+    (leak.parent / "wipe.c").write_text("void f(node_handle p) { memset(p, 0, sizeof *p); }\n")
+    assert "--far" in call(VNVGEN, "check", "wipe.c", "--", *flags, cwd=leak.parent).stderr
+    assert run(VNVGEN, "check", "--far", "wipe.c", "--", *flags, cwd=leak.parent) == ""
+    still = call(VNVGEN, "check", "--far", leak, "--", *flags).stderr
+    assert "[escaping-borrow]" in still
+    assert "--far" not in still
+
+
 def test_a_file_that_cannot_be_read_does_not_pass(tmp_path, flags):
     (tmp_path / "broken.c").write_text("void f(node_handle p)\n{\n    p->kee = 1;\n}\n")
     done = call(VNVGEN, "check", "broken.c", "--", *flags, cwd=tmp_path)
@@ -72,6 +94,7 @@ def test_diagnostics_are_coloured_on_a_terminal(leak, flags):
 
 def test_near_misses_compile(tmp_path, flags):
     cases = sorted(Path(__file__).parent.glob("accept/*.txt"))
+    cases = [case for case in cases if not case.name.startswith(("far_", "spans"))]
     run(VNVGEN, "cc", "gcc", *flags, "-Werror", "-c", "-x", "c", *cases, cwd=tmp_path)
     assert len(list(tmp_path.glob("*.o"))) == len(cases) > 0
 

@@ -8,13 +8,15 @@ without its body. When in doubt, the checker accepts.
 Start with `values` and `state`. Each module calls only those in its own row or below.
 
 analysis                        which functions to follow, and in what order
-handle_types, jumps, skipped    the rules that need no walk along paths
+handle_types, far_types, jumps  the rules that need no walk along paths
+skipped                         the functions that cannot be checked
 statements, scopes              control flow
 expressions, calls              evaluation
 assignments, memory, ownership  what each operation does, and the rules that it can break
 frame, state, summary           what is known: of a function, at one point, and to its callers
 conversions, initialisers       what casts, operators and braces do to a value
-values, terms, ranges           traits; names for expressions; what is known of an integer
+values, addresses, extents      traits; what a pointer leads into, and to which bytes of it
+terms, ranges                   names for expressions; what is known of an integer
 interface, library              what the generated functions and the C library do
 rules, syntax, shared_map       the rules' names, questions about the tree, and a container
 """
@@ -35,6 +37,9 @@ _analysis = lru_cache(maxsize=1)(Analysis)
 
 
 def check_unit(unit: Unit) -> list[Diagnostic]:
+    has_rules_to_break = unit.objects or unit.arrays or syntax.GUARD_SUFFIX.encode() in unit.text
+    if not has_rules_to_break:  # a far file need know nothing of vnv
+        return []
     analysis = _analysis(unit)
     return [*diagnose(unit, analysis.findings()), *analysis.skipped.warnings()]
 

@@ -11,6 +11,7 @@ from ..cparse.tree import Kind
 from ..cparse.types import Declaration
 from ..cparse.unit import Unit
 from . import syntax
+from .far_types import FarTypeCheck
 from .handle_types import TypeCheck
 from .interface import Interface
 from .jumps import Jumps
@@ -34,8 +35,9 @@ class Analysis:
 
     def findings(self) -> list[Finding]:
         unit, found, followed = self._unit, [], []
+        check_types = FarTypeCheck if unit.is_far else TypeCheck
         for function, root in unit.functions.items():
-            types = TypeCheck(root, unit.nodes(root))
+            types = check_types(self._interface, root, unit.nodes(root))
             found += types.findings
             has_cleanup = b"cleanup(" in root.text
             if has_cleanup:
@@ -43,8 +45,9 @@ class Analysis:
             if has_cleanup or types.needs_flow_check or b"_acquire_" in root.text:
                 followed.append(function)
         for root in unit.roots:
-            if root.kind == Kind.VARIABLE and b"&" in root.text:  # only an address can break a rule
-                found += TypeCheck(root, [root, *unit.nodes(root)]).findings
+            # Only an address can break a rule. In a far file, that of a function can.
+            if root.kind == Kind.VARIABLE and (b"=" if unit.is_far else b"&") in root.text:
+                found += check_types(self._interface, root, [root, *unit.nodes(root)]).findings
         self._follow([*followed, *self._functions_that_delete()])
         return found + [finding for each in self._flow_findings.values() for finding in each]
 
@@ -70,11 +73,12 @@ class Analysis:
 
     def _functions_that_delete(self) -> list[Declaration]:
         """The functions that delete an object, or hand a handle to one that does."""
-        functions = self._unit.functions
+        functions, names_object = self._unit.functions, self._interface.names_object
         found = [function for function, root in functions.items() if b"_delete" in root.text]
         seen = set(found)
         for function in found:
-            if any(t.handle or syntax.points_to_handle(t) for t in function.type.parameters):
+            parameters = function.type.parameters
+            if any(map(names_object, parameters)) or any(map(syntax.points_to_handle, parameters)):
                 found += [caller for caller in self._callers[function] if caller not in seen]
                 seen.update(self._callers[function])
         return found

@@ -6,7 +6,7 @@ from collections.abc import Collection, Hashable
 
 from ..cparse.tree import Kind, Node
 from ..cparse.types import Declaration
-from . import initialisers, memory, syntax
+from . import addresses, initialisers, memory, syntax
 from .frame import Frame
 from .ranges import ANYTHING, NONZERO, ZERO, Range, exactly
 from .summary import CertainEffect, Does
@@ -42,26 +42,44 @@ def rebind(
     """`target`, a declaration or an lvalue with the term `term`, has just been assigned
     `source`."""
     is_handle = sort_of(target.type) is Sort.HANDLE
-    if not (term and source and (is_handle or frame.is_thorough)):
+    is_far_pointer = frame.is_far and target.type.is_address
+    if not (term and source and (is_handle or is_far_pointer or frame.is_thorough)):
         forget(frame, term, target)
         return
     state = frame.state
     known = _range_of(frame, source) if frame.is_thorough else ANYTHING
-    other = frame.terms.exact(source) if is_handle else None
+    other = frame.object_of(source) if is_handle else None
+    if is_far_pointer:
+        other = _object_to_follow(frame, target, source)
     names: Collection[Term] = state.aliases(other) if other else ()
     changed = forget(frame, term, target)
     if known not in (ANYTHING, term.possible):
         state.learn(term, known)
     elif term.is_variable and sort_of(target.type) in (Sort.INTEGER, Sort.NOTHING):
         _note_meaning(frame, term, frame.terms.test(source))
-    if not is_handle:
+    if not (is_handle or is_far_pointer):
         return
+    term.is_persistent |= is_handle
+    if is_far_pointer and not frame.interface.names_object(target.type):
+        term = frame.terms.object_behind(term)
     names = [name for name in names if name is not term and name.depends.isdisjoint(changed)]
     state.equate(term, names)
     if deleted := frozenset(content for content in value if content.trait.kind is Is.DELETED):
         state.add_to_handle(term, deleted)
-    if other and other in names and traits(value, Is.BORROWED):
+    if is_handle and other and other in names and traits(value, Is.BORROWED):
         state.learn(frame.terms.difference(term, other), ZERO)  # for a later `h != sentinel`
+
+
+def _object_to_follow(frame: Frame, target: Node, source: Node) -> Term | None:
+    """The object that a far pointer leads into, if it may matter: the state has room for few."""
+    names_object = frame.interface.names_object
+    if names_object(target.type):  # aliases of this type are taken to be equal
+        is_copy = syntax.uncast(source) is addresses.origin(source)[0]
+        return frame.object_of(source) if is_copy else None
+    other = frame.object_of(source)
+    if other is None or other.is_persistent or len(frame.state.aliases(other)) > 1:
+        return other
+    return other if names_object(addresses.origin(source)[0].type) else None
 
 
 def bind_parts(frame: Frame, variable: Declaration, braces: Node, outer: Path = ()) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ..cparse.context import is_discarded
 from ..cparse.tree import Kind, Node
 from ..cparse.types import Type
-from . import library, memory, ownership, syntax
+from . import addresses, library, memory, ownership, syntax
 from .frame import Frame, Site
 from .interface import Operation, Verb
 from .summary import CertainEffect, Does, Effect, Summary
@@ -24,6 +24,7 @@ from .values import (
     advanced,
     part,
     placed,
+    traits,
     value_with,
     with_part,
     without,
@@ -60,8 +61,10 @@ class Call:
         return Site(self._arguments[position], self._name, inside)
 
     def _target(self, position: int) -> Target:
-        node = self._arguments[position]
-        return Target(node, self._frame.terms.exact(node), self._values[position])
+        return self._frame.target(self._arguments[position], self._values[position])
+
+    def _located(self, position: int) -> Value:
+        return memory.located(self._frame, self._arguments[position], self._values[position])
 
     def _pass_by_types_alone(self, first: int, *, changes: bool = True) -> None:
         """Passes the arguments from position `first` on, when only the callee's types are known."""
@@ -76,12 +79,18 @@ class Call:
             memory.use(frame, value, site)
             if self._is_followed_by_size(position):
                 memory.dereference(frame, value, site)
+            if is_declared and frame.is_far and self._is_text_for_library(parameters[position]):
+                memory.read(frame, self._located(position), site)
             if is_declared and _only_reads(parameters[position]):
                 memory.use_pointee(frame, value, site)
             if changes and argument.type.is_address and not argument.type.points_to_const:
                 if is_declared:
                     self._expose(value, site)
                 memory.overwrite(frame, value, site)
+
+    def _is_text_for_library(self, parameter: Type) -> bool:
+        unit = self._frame.interface.unit
+        return parameter.canonical == "const char *" and library.is_of_library(unit, self._function)
 
     def _is_followed_by_size(self, position: int) -> bool:
         following = self._arguments[position + 1 : position + 2]
@@ -99,11 +108,11 @@ class Call:
         for content in pointer:
             if content.trait.kind is Is.GIVEN:
                 self._frame.record(Does.EXPOSE, content.trait, site)
-            elif content.trait.kind is Is.INSIDE:
+            elif content.trait.kind is Is.INSIDE and not self._frame.is_far:
                 memory.write(self._frame, frozenset((content,)), site)
 
     def _write(self, position: int, value: Value = NOTHING) -> None:
-        pointer, site = self._values[position], self._site(position)
+        pointer, site = self._located(position), self._site(position)
         memory.write(self._frame, pointer, site)
         memory.overwrite(self._frame, pointer, site, value)
 
@@ -112,6 +121,7 @@ class Call:
         for position, parameter in enumerate(syntax.parameters(self._node)[: len(self._values)]):
             if parameter.is_address:
                 memory.dereference(self._frame, self._values[position], self._site(position))
+                memory.read(self._frame, self._located(position), self._site(position))
 
     def _library(self, behaviour: library.Behaviour) -> Value:
         if behaviour.resumes and self._values:
@@ -131,7 +141,7 @@ class Call:
             memory.write(self._frame, text, self._site(0))
             return text
         if behaviour.allocates:
-            return value_with(Is.ADDRESS, self._node)
+            return NOTHING if self._frame.is_far else value_with(Is.ADDRESS, self._node)
         into = behaviour.returns_into
         return values[into] if into is not None and into < len(values) else NOTHING
 
@@ -150,12 +160,13 @@ class Call:
             return NOTHING
         value = memory.load(self._frame, self._values[position])
         type = syntax.uncast(self._arguments[position]).type.target
-        return value | value_with(Is.ADDRESS, self._node) if type and type.holds_address else value
+        has_address = type and type.holds_address and not self._frame.is_far
+        return value | value_with(Is.ADDRESS, self._node) if has_address else value
 
     def _generated(self, operation: Operation) -> Value:
         frame, values, verb = self._frame, self._values, operation.verb
         parameters = syntax.parameters(self._node)
-        if len(values) != len(parameters) or not values:
+        if len(values) != len(parameters) or not (values or operation.array):
             return NOTHING  # the compiler will report the wrong number of arguments
         if verb is Verb.RELEASE:
             if not ownership.release(frame, values[0], self._node):
@@ -164,21 +175,51 @@ class Call:
         if verb is Verb.APPEND:
             self._dereference_pointers()
             position = next((n for n, type in enumerate(parameters) if type.is_address), 0)
-            memory.store_in_object(
-                frame, self._pointee(position), NOTHING, Site(self._arguments[position])
-            )
+            element, site = parameters[position].target, Site(self._arguments[position])
+            has_pointers = element is not None and element.holds_address
+            value = self._pointee(position)
+            memory.store_in_object(frame, value, NOTHING, site, has_pointers=has_pointers)
             return NOTHING
+        if verb in (Verb.SPAN_READ, Verb.SPAN_WRITE):
+            return self._open_span(writes=verb is Verb.SPAN_WRITE)
         if verb in (Verb.ACQUIRE_READ, Verb.ACQUIRE_WRITE):
             return self._acquire(operation, parameters)
         indices = self._arguments[:-1] if verb is Verb.SET else self._arguments
-        self._access(operation, self._object(operation, indices), parameters[-1])
+        self._access(operation, self._object(operation, indices))
         term = frame.terms.exact(self._node) if self._node.type.handle else None
         return memory.deletions(frame, term)
 
     def _object(self, operation: Operation, indices: Sequence[Node]) -> Target:
-        if operation.array:
-            return Target(self._node, self._frame.terms.element(operation.array, indices))
-        return self._target(0)
+        if not operation.array:
+            return self._target(0)
+        frame, result = self._frame, self._node.type
+        term = frame.terms.element(operation.array, indices)
+        extent = frame.extents.of_element(operation.array, indices)
+        element = self._arguments[-1].type if operation.verb is Verb.SET else result.target
+        return Target(self._node, term, NOTHING, extent, bool(element and element.holds_address))
+
+    def _open_span(self, *, writes: bool) -> Value:
+        """A span of RAM is that RAM, so it keeps the borrows of its start."""
+        frame, (start, count), site = self._frame, self._arguments[:2], Site(self._arguments[0])
+        pointer = memory.dereference(frame, self._values[0], site)
+        if writes:
+            memory.write(frame, without(pointer, Is.INSIDE), site)
+            memory.invalidate(frame, pointer)
+        target = None if frame.terms.number(count) == 0 else self._spanned(start, count)
+        own = ownership.open_span(frame, self._node, target, self._values[-1], writes=writes)
+        return own.union(content for content in pointer if content.trait.kind is Is.BORROWED)
+
+    def _spanned(self, start: Node, count: Node) -> Target | None:
+        """None unless the span is sure to lie in a heap."""
+        frame, element = self._frame, start.bare().type.target
+        has_pointers = element is not None and element.holds_address
+        node, is_named = addresses.origin(start)
+        if is_named and frame.interface.names_array(node):
+            return Target(start, None, NOTHING, frame.extents.of_span(start, count), has_pointers)
+        for inside in traits(self._located(0), Is.INSIDE):
+            target: Target = inside.subject
+            return target._replace(has_pointers=has_pointers)
+        return None
 
     def _acquire(self, operation: Operation, parameters: list[Type]) -> Value:
         guard = next(n for n, type in enumerate(parameters) if type.is_address)
@@ -192,7 +233,7 @@ class Call:
         pointer = self._values[guard]
         return ownership.acquire(self._frame, self._node, target, pointer, status, writes=writes)
 
-    def _access(self, operation: Operation, target: Target, last: Type) -> None:
+    def _access(self, operation: Operation, target: Target) -> None:
         frame, verb, site = self._frame, operation.verb, Site(target.node)
         # A program that looks at the status of try_delete expects that it may fail, so such a
         # call breaks no rule.
@@ -208,12 +249,15 @@ class Call:
                     self._write(position)
         elif verb is not Verb.TRY_DELETE:
             ownership.access(frame, target, Does.WRITE, site)
-            self._dereference_pointers()
-            position = len(self._values) - 1
-            if verb is not Verb.WRITE:
-                value = self._pointee(position) if last.is_address else self._values[position]
-                memory.store_in_object(frame, value, target.value, Site(self._arguments[position]))
-            is_one_member = operation.member and sort_of(last) is not Sort.AGGREGATE
+            last, site = self._arguments[-1], Site(self._arguments[-1])
+            if verb is Verb.SET:
+                value = self._values[-1] | memory.if_ram(frame, last)
+            else:
+                self._dereference_pointers()
+                value = self._pointee(len(self._values) - 1) if verb is Verb.STORE else NOTHING
+            has_pointers = target.has_pointers
+            memory.store_in_object(frame, value, target.value, site, has_pointers=has_pointers)
+            is_one_member = operation.member and sort_of(last.type) is not Sort.AGGREGATE
             memory.change(frame, operation.member if is_one_member else MEMORY)
 
     def _summarised(self, summary: Summary) -> Value:
@@ -290,7 +334,8 @@ class Call:
         elif does is Does.KEEP:
             memory.keep(frame, value, site)
         else:
-            memory.store_in_object(frame, value, self._resolve(effect.owner), site)
+            owner, has_pointers = self._resolve(effect.owner), does is Does.STORE_AMONG_POINTERS
+            memory.store_in_object(frame, value, owner, site, has_pointers=has_pointers)
 
     def _given(self, trait: Trait) -> Value:
         """The caller's value for one of the callee's GIVEN traits."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..cparse.tree import Node
 from . import syntax
 from .syntax import POINTERS, Sort, sort_of
-from .values import NOTHING, Is, Value, traits, value_with
+from .values import NOTHING, Is, Value, is_scoped, traits, value_with, without
 
 _SMALLEST_ADDRESS = 2  # bytes
 
@@ -26,6 +26,17 @@ def converted(value: Value, operand: Node, cast: Node) -> Value:
     if is_address and not traits(value, Is.HANDLE) and _is_real_address(operand):
         value |= value_with(Is.ADDRESS, cast)
     return value
+
+
+def converted_far(value: Value, operand: Node, cast: Node) -> Value:
+    """In a far file any address may be persistent, and a guard's pointer converts to a handle."""
+    source, target = sort_of(operand.type), sort_of(cast.type)
+    if target is Sort.POINTER:
+        return without(value, Is.HANDLE)
+    if target is Sort.HANDLE and source is not Sort.HANDLE:
+        is_guards = (Is.BORROWED, Is.POINTING)
+        return frozenset(c for c in value if c.trait.kind not in is_guards or is_scoped(c.trait))
+    return without(converted(value, operand, cast), Is.ADDRESS)
 
 
 def overlaid(source: Node) -> Value:

@@ -14,9 +14,21 @@ from .frame import Frame, Site
 from .ranges import ZERO
 from .state import State
 from .summary import Does
-from .syntax import Sort, sort_of
+from .syntax import POINTERS, Sort, sort_of
 from .terms import CALL, Term
-from .values import ANY, NOTHING, Is, Target, Value, advanced, placed, traits, value_with, without
+from .values import (
+    ANY,
+    NOTHING,
+    Is,
+    Target,
+    Value,
+    advanced,
+    is_scoped,
+    placed,
+    traits,
+    value_with,
+    without,
+)
 
 _LVALUES = frozenset((Kind.NAME, Kind.MEMBER, Kind.INDEX, Kind.COMPOUND_LITERAL))
 _ASSIGNS = re.compile(rb"\s*(?:\+\+|--|(?:[-+*/%&|^]|<<|>>)?=(?!=))")
@@ -89,7 +101,8 @@ class Evaluator:
         if condition.kind == Kind.INTEGER:
             return True
         operands = condition.children if condition.operator in ("==", "!=") else (condition,)
-        return bool(self._frame.arguments) and any(operand.type.handle for operand in operands)
+        names_object = self._frame.interface.names_object
+        return bool(self._frame.arguments) and any(names_object(each.type) for each in operands)
 
     def _read(self, node: Node) -> Value:
         frame = self._frame
@@ -98,9 +111,9 @@ class Evaluator:
         sort = sort_of(type)
         if type.is_array:
             return advanced(self._place(node), (ANY,))
-        if variable:
+        if variable and not frame.interface.is_array(variable):
             value = frame.state.get(variable)
-        elif (pointer := self._place(node)) and sort is not Sort.NOTHING:
+        elif (pointer := self._read_place(node)) and sort is not Sort.NOTHING:
             value = memory.load(frame, pointer)
             if value and sort is not Sort.AGGREGATE:
                 dropped = Is.GIVEN if sort is Sort.INTEGER else None
@@ -108,9 +121,14 @@ class Evaluator:
                 value = without(value, Is.REPLACED)
         else:
             value = NOTHING
-        if sort is Sort.HANDLE and frame.has_deleted:
-            value |= memory.deletions(frame, frame.terms.exact(node))
+        if frame.has_deleted and (sort is Sort.HANDLE or (frame.is_far and sort in POINTERS)):
+            value |= memory.deletions(frame, frame.object_of(node))
         return value
+
+    def _read_place(self, node: Node) -> Value:
+        pointer = self._place(node)
+        memory.read(self._frame, pointer, Site(node))
+        return pointer
 
     def _place(self, node: Node) -> Value:
         """The value of `&node`."""
@@ -118,6 +136,8 @@ class Evaluator:
         if kind == Kind.PARENTHESES:
             return self._place(node.children[0])
         if kind == Kind.NAME:
+            if node.declaration and self._frame.interface.is_variable(node.declaration):
+                return self._enter_element(node, node.name, [])
             return value_with(Is.POINTING, node.declaration) if node.declaration else NOTHING
         if kind == Kind.MEMBER and node.children:
             base = node.children[0]
@@ -135,15 +155,27 @@ class Evaluator:
 
     def _follow(self, pointer: Node) -> Value:
         """The value of `&*pointer`, for an address or a handle."""
-        value = self.value(pointer)
+        frame, value = self._frame, self.value(pointer)
         if sort_of(pointer.type) is Sort.HANDLE:
-            return self._enter(Target(pointer, self._frame.terms.exact(pointer), value))
-        return memory.dereference(self._frame, value, Site(pointer))
+            return self._enter(frame.target(pointer, value))
+        place = memory.dereference(frame, value, Site(pointer))
+        return memory.located(frame, pointer, place)
 
     def _enter(self, target: Target) -> Value:
         """Goes into an object or an element without a guard, as `->` and `[]` do."""
-        ownership.access(self._frame, target, Does.READ, Site(target.node))
-        return value_with(Is.INSIDE, target)
+        if not self._frame.is_far:
+            ownership.access(self._frame, target, Does.READ, Site(target.node))
+            return value_with(Is.INSIDE, target)
+        ownership.check_handle(self._frame, target, Site(target.node))
+        scoped = (content for content in target.value if is_scoped(content.trait))
+        return value_with(Is.INSIDE, target).union(scoped)
+
+    def _enter_element(self, node: Node, array: str, indices: list[Node]) -> Value:
+        term, extent = (
+            self._frame.terms.element(array, indices),
+            self._frame.extents.of_access(node),
+        )
+        return self._enter(Target(node, term, NOTHING, extent, node.type.holds_address))
 
     def _element(self, node: Node) -> Value:
         frame = self._frame
@@ -159,10 +191,10 @@ class Evaluator:
             array = outer.bare()
             indices.insert(0, outer_index)
         variable = array.declaration if array.kind == Kind.NAME else None
-        if variable and frame.interface.is_array(variable):
+        if variable and frame.interface.is_array(variable) and frame.interface.rank(variable):
             if len(indices) != frame.interface.rank(variable):
                 return place
-            return self._enter(Target(node, frame.terms.element(variable.name, indices)))
+            return self._enter_element(node, variable.name, indices)
         if not _has_parts(place):
             return place
         number = frame.terms.number(index)
@@ -177,6 +209,8 @@ class Evaluator:
             return NOTHING
         if value and _is_stored(node) and syntax.discards_const(node):
             memory.discard_const(self._frame, value, Site(node))
+        if self._frame.is_far:
+            return conversions.converted_far(value, operand, node)
         value = conversions.converted(value, operand, node)
         if value and node.type.handle and not operand.type.handle and not _sets_member(node):
             ownership.check_not_address(self._frame, value, node.type, Site(node))
@@ -209,7 +243,8 @@ class Evaluator:
         second = self.value(right)
         if not (first or second):
             return NOTHING
-        return conversions.combined(node, first, second, frame.terms.number(right) is not None)
+        value = conversions.combined(node, first, second, frame.terms.number(right) is not None)
+        return without(value, Is.HANDLE) if frame.is_far else value  # as in container_of()
 
     def _clear_dropped(self, assignment: Node) -> Value:
         """VNV_DROP sets its pointer to NULL. The pointer keeps its traits, so that it may be
@@ -229,8 +264,9 @@ class Evaluator:
         else:
             pointer = self._place(target)
             if target.type.holds_address and _is_in_object(pointer) and not syntax.is_null(source):
-                stored |= value_with(Is.ADDRESS, source)
-            elif target.bare().kind == Kind.MEMBER and syntax.is_in_union(target.bare()):
+                stored |= memory.if_ram(frame, source)
+                stored |= NOTHING if frame.is_far else value_with(Is.ADDRESS, source)
+            elif not frame.is_far and _is_overlaid(target):
                 stored |= conversions.overlaid(source)
             self._store(target, pointer, stored, source)
         assignments.rebind(frame, frame.terms.exact(target), target, source, value)
@@ -309,7 +345,9 @@ class Evaluator:
         whole = NOTHING
         for path, _, child in initialisers.parts(node):
             value = self.value(child)
-            whole |= placed(value | conversions.overlaid(child) if ANY in path else value, path)
+            if ANY in path and not self._frame.is_far:
+                value |= conversions.overlaid(child)
+            whole |= placed(value, path)
         return whole
 
     def _opaque(self, node: Node) -> Value:
@@ -330,6 +368,10 @@ class Evaluator:
 def _local(target: Node) -> Declaration | None:
     variable = target.declaration if target.kind == Kind.NAME else None
     return variable if variable and syntax.is_automatic(variable) else None
+
+
+def _is_overlaid(target: Node) -> bool:
+    return target.bare().kind == Kind.MEMBER and syntax.is_in_union(target.bare())
 
 
 def _has_parts(pointer: Value) -> bool:

@@ -7,16 +7,18 @@ from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
-from ..cparse.context import converted, outermost
+from ..cparse.context import converted
 from ..cparse.tree import Kind, Node
 from ..cparse.types import Category, Declaration
+from .addresses import Ram, changed_variables, object_of
+from .extents import Extent, Extents
 from .interface import Interface
 from .ranges import Range
 from .rules import Finding, Note, Rule
 from .state import State
 from .summary import CertainEffect, Does, Effect, Summary
 from .terms import Term, Terms, Test
-from .values import NOTHING, Borrow, Origin, Path, Trait, Value
+from .values import NOTHING, Borrow, Origin, Path, Target, Trait, Value
 
 _WRITES = (Does.WRITE, Does.EXPOSE)
 _BRANCHES = (Kind.IF, Kind.SWITCH, Kind.CONDITIONAL)
@@ -57,6 +59,9 @@ class Frame:
         self.interface = interface
         self.summaries = summaries
         self.terms = Terms(interface, _exposed_variables(nodes))
+        self.extents = Extents(interface, self.terms)
+        self.ram = Ram(interface, nodes)
+        self.is_far = interface.is_far
         self.state = State()
         self.summary = Summary()
         self.parameters: list[Node] = []
@@ -66,6 +71,8 @@ class Frame:
         self.pointees: dict[Term, Origin] = {}  # likewise, for a handle that came by its address
         self.borrows: dict[Hashable, Borrow] = {}  # by the call or declaration that makes them
         self.guards: dict[Term, Borrow] = {}  # by Borrow.term
+        # For a guard or a span in an array: its bytes, and the alias that it has while it is open.
+        self.held: dict[Borrow, tuple[Extent, Term]] = {}
         self.borrows_in: dict[Hashable, dict[Borrow, Path]] = defaultdict(dict)  # by variable
         self.refilled: list[tuple[Hashable, Path]] = []  # local arrays, stored to at any index
         self.overwritten: list[Hashable] = []  # as Term.depends names them, in the walk's order
@@ -78,6 +85,17 @@ class Frame:
     @property
     def findings(self) -> list[Finding]:
         return [finding for finding in self._findings.values() if finding]
+
+    def object_of(self, pointer: Node) -> Term | None:
+        """The term for the object that a handle names, or that a far pointer leads into."""
+        if self.is_far:
+            return object_of(self.terms, self.interface, pointer)
+        return self.terms.exact(pointer)
+
+    def target(self, handle: Node, value: Value) -> Target:
+        pointee = handle.type.target
+        has_pointers = pointee is not None and pointee.holds_address
+        return Target(handle, self.object_of(handle), value, (), has_pointers)
 
     def report(self, rule: Rule, site: Site, message: str, *notes: Note) -> None:
         """For what is an error if it happens on any one path."""
@@ -118,11 +136,7 @@ class Frame:
     @cached_property
     def _flags(self) -> list[tuple[int, Term]]:
         """The parameters that the function never changes, with their positions."""
-        changed = {
-            node.declaration
-            for node in self._nodes
-            if node.kind == Kind.NAME and outermost(node).parent.kind != Kind.IMPLICIT_CAST
-        }
+        changed = changed_variables(self._nodes)
         return [
             (number, self.terms.variable(node.declaration))
             for number, node in enumerate(self.parameters)

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 from ..cparse.tree import Kind, Node
 from ..cparse.types import Category, Type
-from . import initialisers, library, rules, syntax
+from . import addresses, initialisers, library, rules, syntax
+from .interface import Interface, Verb
 from .rules import Finding, quoted
 from .syntax import POINTERS, Sort, sort_of
 from .values import ANY
@@ -21,13 +22,16 @@ _OF_INTEREST = frozenset(
 class TypeCheck:
     """Checks one function, or one variable at file scope, on construction."""
 
-    def __init__(self, function: Node, nodes: list[Node]) -> None:
+    def __init__(self, interface: Interface, function: Node, nodes: list[Node]) -> None:
         self.findings: list[Finding] = []
         # Set if the function does something that types cannot judge, so that its paths must be
         # walked. It may turn an address into a number or a handle, turn a handle into another type,
-        # put an address into memory of another type, or pass the same handle twice in one call.
+        # put an address into memory of another type or into a stored pointer, or pass the same
+        # handle twice in one call.
         self.needs_flow_check = False
+        self._interface = interface
         self._function = function
+        self._ram = addresses.Ram(interface, nodes)
         for node in nodes:
             if node.kind in _OF_INTEREST:
                 self._check(node)
@@ -38,11 +42,8 @@ class TypeCheck:
             operator = node.operator
             if operator == "=":
                 self._convert(children[1], children[0].type)
-                if (
-                    children[0].type.is_address
-                    and (target := children[0].bare()).kind == Kind.MEMBER
-                ):
-                    self.needs_flow_check |= syntax.is_in_union(target)
+                if children[0].type.is_address:
+                    self._note_pointer_store(*children)
             elif operator in _ARITHMETIC:
                 self._refuse_arithmetic(node, "do arithmetic on")
             elif operator in syntax.COMPARISONS:
@@ -61,6 +62,17 @@ class TypeCheck:
                 self._check_format(node)
                 handles = [argument.text for argument in children[1:] if argument.type.handle]
                 self.needs_flow_check |= len(set(handles)) < len(handles)
+                if children[-1].type.is_address and b"_set" in children[0].text:
+                    operation = self._interface.operation(syntax.callee(node))
+                    self.needs_flow_check |= bool(operation and operation.verb is Verb.SET)
+
+    def _note_pointer_store(self, target: Node, source: Node) -> None:
+        if target.bare().kind == Kind.MEMBER:
+            self.needs_flow_check |= syntax.is_in_union(target.bare())
+        self.needs_flow_check |= self._may_store_pointer(target) and self._ram.holds(source)
+
+    def _may_store_pointer(self, target: Node) -> bool:
+        return addresses.is_in_heap(self._interface, target)
 
     def _check_format(self, call: Node) -> None:
         arguments = call.children[1:]
@@ -121,15 +133,15 @@ class TypeCheck:
                 f"{quoted(value, 'this')} is a handle, not an address of type '{wanted.spelling}'"
             )
             self._report(rules.HANDLE_AS_MEMORY, value, message)
-        elif _are_different_handles(given, wanted) and not cast:
+        elif are_different_handles(given, wanted) and not cast:
             self._wrong_type(value, given, wanted)
-        elif target is Sort.VOID_POINTER or _are_different_handles(given, wanted):
+        elif target is Sort.VOID_POINTER or are_different_handles(given, wanted):
             self.needs_flow_check = True
 
     def _check_same_type(self, left: Node, right: Node) -> None:
         one, other = left.bare().type, right.bare().type
         is_mixed = {sort_of(one), sort_of(other)} == {Sort.HANDLE, Sort.POINTER}
-        if is_mixed or _are_different_handles(one, other):
+        if is_mixed or are_different_handles(one, other):
             self._wrong_type(right, other, one)
 
     def _refuse_arithmetic(self, node: Node, verb: str) -> None:
@@ -141,7 +153,10 @@ class TypeCheck:
 
     def _wrong_type(self, value: Node, given: Type, wanted: Type) -> None:
         message = f"expected '{wanted.spelling}', but {quoted(value, 'this')} is '{given.spelling}'"
-        self._report(rules.WRONG_HANDLE_TYPE, value.bare(), message)
+        one, other = given.target, wanted.target
+        is_its_address = one and other and one.canonical == other.canonical and not one.target
+        rule = rules.ADDRESS_AS_HANDLE if is_its_address else rules.WRONG_HANDLE_TYPE
+        self._report(rule, value.bare(), message)
 
     def _report(self, rule: rules.Rule, at: Node, message: str) -> None:
         if at.is_evaluated:
@@ -154,5 +169,5 @@ def _is_plain_memory(pointer: Type) -> bool:
     return target is not None and target.category is not Category.VOID and not target.holds_address
 
 
-def _are_different_handles(one: Type, other: Type) -> bool:
+def are_different_handles(one: Type, other: Type) -> bool:
     return bool(one.handle and other.handle and one.handle != other.handle)

@@ -22,6 +22,7 @@ from .values import (
     Is,
     Origin,
     Path,
+    Target,
     Trait,
     Value,
     overlap,
@@ -40,7 +41,8 @@ def use(frame: Frame, value: Value, site: Site) -> None:
     ownership.check_alive(frame, value, site)
     for trait, _, _ in value:
         if trait.kind is Is.ENDED and not trait.subject.scope:
-            message = f"{quoted(site.node, 'this pointer')} is used after its guard has ended"
+            name = quoted(site.node, "this pointer")
+            message = f"{name} is used after its {trait.subject.noun} has ended"
             notes = (start_note(trait.subject), *_end_notes(trait))
             frame.report(rules.USE_AFTER_RELEASE, site, message, *notes)
 
@@ -76,10 +78,20 @@ def dereference(frame: Frame, pointer: Value, site: Site) -> Value:
             frame.record(Does.DEREFERENCE, trait, site)
         elif trait.kind is Is.BORROWED and trait.subject.signs_of_success:
             frame.state.learn(trait.subject.term, ZERO)
-        elif trait.kind is Is.HANDLE:
+        elif trait.kind is Is.HANDLE and not frame.is_far:
             message = f"{quoted(site.node, 'this')} is a handle, but is used as an address"
             frame.report(rules.HANDLE_AS_MEMORY, site, message)
     return without(pointer, Is.ENDED, Is.DELETED, Is.HANDLE, Is.ADDRESS)
+
+
+def located(frame: Frame, pointer: Node, value: Value) -> Value:
+    """In a far file: the pointer's value, and the object that it is sure to lead into, if any."""
+    if not frame.is_far or traits(value, Is.INSIDE):
+        return value
+    term = frame.object_of(pointer)
+    if term and any(alias.is_persistent for alias in frame.state.aliases(term)):
+        return value | value_with(Is.INSIDE, Target(pointer, term, value, (), has_pointers=True))
+    return value
 
 
 def load(frame: Frame, pointer: Value) -> Value:
@@ -99,6 +111,13 @@ def _contents(frame: Frame, pointer: Trait) -> Value:
     return value_with(Is.GIVEN, Origin(given.argument, (*given.path, POINTEE)))
 
 
+def read(frame: Frame, pointer: Value, site: Site) -> None:
+    """In a far file, taking an address is no access, so conflicts are looked for only here."""
+    for trait in traits(pointer, Is.INSIDE) if frame.is_far else ():
+        target = trait.subject._replace(value=NOTHING)
+        ownership.access(frame, target, Does.READ, site._replace(node=target.node))
+
+
 def write(frame: Frame, pointer: Value, site: Site) -> None:
     """Checks that what it points to may be written."""
     for trait, _, _ in pointer:
@@ -108,7 +127,8 @@ def write(frame: Frame, pointer: Value, site: Site) -> None:
             ownership.access(frame, trait.subject._replace(value=NOTHING), Does.WRITE, site)
         elif trait.kind is Is.BORROWED and not trait.subject.writes:
             writer = f"'{site.callee}'" if site.callee else "this"
-            message = f"{writer} writes through a read guard, so the change would be lost"
+            noun = trait.subject.noun
+            message = f"{writer} writes through a read {noun}, so the change would be lost"
             frame.report(rules.WRITE_THROUGH_READ_GUARD, site, message, start_note(trait.subject))
 
 
@@ -116,7 +136,9 @@ def discard_const(frame: Frame, pointer: Value, site: Site) -> None:
     for trait in traits(pointer, Is.BORROWED):
         if not trait.subject.writes:
             name = quoted(site.node, "this pointer")
-            message = f"{name} is borrowed from a read guard, but loses its const here"
+            message = (
+                f"{name} is borrowed from a read {trait.subject.noun}, but loses its const here"
+            )
             frame.report(rules.DISCARDED_CONST, site, message, start_note(trait.subject))
 
 
@@ -138,9 +160,14 @@ def store(frame: Frame, pointer: Value, value: Value, site: Site) -> None:
             frame.state.put(trait.subject, whole)
             frame.changed.add(trait.subject)
         elif trait.kind is Is.INSIDE:
-            store_in_object(frame, value, trait.subject.value, site)
-        elif trait.kind is Is.BORROWED:
-            store_in_object(frame, value, trait.subject.owner, site)
+            target = trait.subject
+            store_in_object(frame, value, target.value, site, has_pointers=target.has_pointers)
+        elif trait.kind is Is.BORROWED and not trait.subject.scope:
+            borrow = trait.subject
+            if borrow.is_in_heap:
+                store_in_object(frame, value, borrow.owner, site, has_pointers=borrow.has_pointers)
+            else:
+                keep(frame, value, site)
 
 
 def store_locally(frame: Frame, holder: Hashable, within: Path, value: Value, at: Node) -> None:
@@ -148,7 +175,7 @@ def store_locally(frame: Frame, holder: Hashable, within: Path, value: Value, at
         value = frozenset(
             c._replace(trait=c.trait._replace(at=at)) if _outlives_scope(c.trait, holder) else c
             for c in value
-            if c.trait.kind is not Is.INSIDE and c.trait.kind is not Is.DELETED
+            if c.trait.kind not in (Is.INSIDE, Is.DELETED, Is.RAM)
         )
     frame.state.put(holder, with_part(frame.state.get(holder), within, value) if within else value)
     if ANY in within:
@@ -230,6 +257,11 @@ def deletions(frame: Frame, handle: Term | None) -> Value:
     return without(frame.state.get(handle), Is.GUARDED) if handle else NOTHING
 
 
+def if_ram(frame: Frame, source: Node) -> Value:
+    """The trait that an address gets as it is stored in a heap, if it is sure to be in RAM."""
+    return value_with(Is.RAM) if source.type.is_address and frame.ram.holds(source) else NOTHING
+
+
 def overwrite(frame: Frame, pointer: Value, site: Site, value: Value = NOTHING) -> None:
     """A store that a callee makes."""
     store(frame, pointer, value, site)
@@ -259,26 +291,32 @@ def _report_escape(frame: Frame, trait: Trait, site: Site, how: str) -> None:
         if trait.kind is Is.ENDED:
             ownership.report_copy(frame, trait, site)
     else:
-        message = f"a borrowed pointer is {how}, and would outlive its guard"
+        message = f"a borrowed pointer is {how}, and would outlive its {borrow.noun}"
         frame.report(rules.ESCAPING_BORROW, site, message, start_note(borrow), *_end_notes(trait))
 
 
-def store_in_object(frame: Frame, value: Value, owner: Value, site: Site) -> None:
-    """`value` is stored in the object whose handle is `owner`."""
+def store_in_object(
+    frame: Frame, value: Value, owner: Value, site: Site, *, has_pointers: bool = False
+) -> None:
+    """`value` is stored in the object whose handle is `owner`. If that has stored pointers, an
+    address may be a far pointer."""
     for trait, path, _ in value:
         borrow = trait.subject if trait.kind in (Is.BORROWED, Is.ENDED) else None
         if trait.kind is Is.GIVEN:
             given = frozenset(content for content in owner if content.trait.kind is Is.GIVEN)
-            frame.record(Does.STORE_IN_OBJECT, trait, site, given)
+            does = Does.STORE_AMONG_POINTERS if has_pointers else Does.STORE_IN_OBJECT
+            frame.record(does, trait, site, given)
         elif trait.kind is Is.DELETED and not path:
             ownership.check_alive(frame, value, site)
         elif borrow and borrow.scope:
             if trait.kind is Is.ENDED or not _ends_no_later(owner, borrow):
                 _report_escape(frame, trait, site, "stored in an object")
-        elif borrow or trait.kind is Is.ADDRESS:
-            message = "an address is stored in a persistent object, which outlives it"
-            notes = (start_note(borrow),) if borrow else ()
-            frame.report(rules.POINTER_IN_OBJECT, site, message, *notes)
+        elif borrow or trait.kind is Is.RAM or (trait.kind is Is.ADDRESS and not has_pointers):
+            rule, what = rules.POINTER_IN_OBJECT, "an address"
+            if has_pointers:
+                rule, what = rules.RAM_IN_STORED_POINTER, "an address in RAM"
+            message = f"{what} is stored in a persistent object, which outlives it"
+            frame.report(rule, site, message, *((start_note(borrow),) if borrow else ()))
 
 
 def _ends_no_later(owner: Value, scoped: Borrow) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 
 from ..cparse.tree import Kind, Node
 from ..cparse.types import Declaration, Type
-from . import rules, syntax
+from . import extents, rules, syntax
 from .frame import Frame, Site
 from .ranges import NONZERO, ZERO
 from .rules import Note, quoted
@@ -31,7 +31,11 @@ def start_note(borrow: Borrow) -> Note:
     """The note that shows where a guard or a scoped object begins."""
     if borrow.scope:
         return borrow.at, f"'{borrow.at.name}' is declared here, and is deleted when its block ends"
-    return borrow.at, f"the {'write' if borrow.writes else 'read'} guard is taken here"
+    return borrow.at, f"the {_describe(borrow)} is taken here"
+
+
+def _describe(borrow: Borrow) -> str:
+    return f"{'write' if borrow.writes else 'read'} {borrow.noun}"
 
 
 def check_alive(frame: Frame, handle: Value, site: Site, *, deletes: bool = False) -> None:
@@ -89,32 +93,44 @@ def check_not_address(frame: Frame, value: Value, wanted: Type, site: Site) -> N
 
 def access(frame: Frame, target: Target, does: Does, site: Site) -> None:
     """A READ or a WRITE by a guard, an accessor or `->`."""
-    _check_source_of_cast(frame, target, site)
-    check_alive(frame, target.value, site)
-    if target.term is None:
+    check_handle(frame, target, site)
+    if target.term:
+        _record_access(frame, target.term, does, site)
+    elif not target.extent:
         return
-    frame.record_certain_effect(Does.READ, target.term, site)
-    if does is Does.WRITE:
-        frame.record_certain_effect(does, target.term, site)
-    if len(frame.arguments) > 1:
-        for argument, position in frame.arguments.items():
-            if any(
-                borrow.writes or does is Does.WRITE for borrow in _certain_guards(frame, argument)
-            ):
-                frame.record_certain_effect(does, target.term, site, position)
     key = (site.node, target.term, does)
-    for borrow in _certain_guards(frame, target.term):
+    on_whole = _certain_guards(frame, target.term) if target.term else []
+    # A span of an object only pins it.
+    guards = [borrow for borrow in on_whole if not borrow.is_span]
+    for borrow in (*guards, *_certain_overlaps(frame, target.extent)):
         if borrow.writes or does is Does.WRITE:
-            name = f"'{target.term.root.name}'" if target.term.root else None
+            name = f"'{target.term.root.name}'" if target.term and target.term.root else None
             message = (
                 f"cannot {does.name.lower()} {name or quoted(target.node, 'this object')} "
-                f"while a {'write' if borrow.writes else 'read'} guard on it is open"
+                f"while a {_describe(borrow)} on it is open"
             )
             frame.report_unless_cleared(
                 key, rules.GUARD_CONFLICT, site, message, start_note(borrow)
             )
             return
     frame.clear(key)
+
+
+def check_handle(frame: Frame, target: Target, site: Site) -> None:
+    """The target must be a live object of the right type."""
+    _check_source_of_cast(frame, target, site)
+    check_alive(frame, target.value, site)
+
+
+def _record_access(frame: Frame, handle: Term, does: Does, site: Site) -> None:
+    frame.record_certain_effect(Does.READ, handle, site)
+    if does is Does.WRITE:
+        frame.record_certain_effect(does, handle, site)
+    if len(frame.arguments) > 1:
+        for argument, position in frame.arguments.items():
+            guards = (borrow for borrow in _certain_guards(frame, argument) if not borrow.is_span)
+            if any(borrow.writes or does is Does.WRITE for borrow in guards):
+                frame.record_certain_effect(does, handle, site, position)
 
 
 def check_distinct(frame: Frame, guarded: Target, accessed: Target, site: Site) -> None:
@@ -134,6 +150,19 @@ def _certain_guards(frame: Frame, handle: Term) -> list[Borrow]:
     return sorted(
         (borrow for borrow in borrows if _succeeded(frame, borrow)), key=lambda n: n.at.start
     )
+
+
+def _certain_overlaps(frame: Frame, extent: extents.Extent) -> list[Borrow]:
+    """The guards and spans that hold some of these bytes on every path to here."""
+    if not extent:
+        return []
+    return [
+        borrow
+        for borrow, (held, anchor) in frame.held.items()
+        if anchor in frame.state.aliases(borrow.term)
+        and extents.overlap(held, extent)
+        and _succeeded(frame, borrow)
+    ]
 
 
 def _succeeded(frame: Frame, borrow: Borrow) -> bool:
@@ -162,7 +191,7 @@ def delete(frame: Frame, target: Target, site: Site) -> None:
     possible = [trait.subject for trait in traits(state.get(handle), Is.GUARDED)]
     for borrow in (*_certain_guards(frame, handle), *possible):
         if _succeeded(frame, borrow):
-            message = f"cannot delete {name} while a guard on it is open"
+            message = f"cannot delete {name} while a {borrow.noun} on it is open"
             frame.report(rules.DELETE_UNDER_GUARD, site, message, start_note(borrow))
     frame.has_deleted = True
     frame.record_certain_effect(Does.DELETE, handle, site)
@@ -182,22 +211,53 @@ def acquire(
     may fail, so then a conflict breaks no rule."""
     if status is None:
         access(frame, target, Does.WRITE if writes else Does.READ, Site(target.node))
+    borrow = _borrow_of(frame, call, guard, writes=writes)
+    _check_shadowing(frame, target.node)
+    if status:
+        _note_signs_of_success(frame, borrow, status)
+    return _hold(frame, borrow, target)
+
+
+def open_span(
+    frame: Frame, call: Node, target: Target | None, guard: Value, *, writes: bool
+) -> Value:
+    """There is no target if the span may be of RAM, or of nothing."""
+    borrow = _borrow_of(frame, call, guard, writes=writes)
+    borrow.is_span, borrow.is_in_heap = True, target is not None
+    _check_shadowing(frame, call)
+    if target is None:
+        return value_with(Is.BORROWED, borrow)
+    access(frame, target, Does.WRITE if writes else Does.READ, Site(call.children[1]))
+    return _hold(frame, borrow, target)
+
+
+def _borrow_of(frame: Frame, call: Node, guard: Value, *, writes: bool) -> Borrow:
     place = _only_place(guard)
     if (call, place) not in frame.borrows:
         frame.borrows[call, place] = borrow = Borrow(call, writes=writes)
-        _check_shadowing(frame, target.node)
         borrow.is_local = place is not None and syntax.is_automatic(place[0])
         if place:
             frame.borrows_in[place[0]][borrow] = place[1]
-        if status:
-            _note_signs_of_success(frame, borrow, status)
-    borrow = frame.borrows[call, place]
+    return frame.borrows[call, place]
+
+
+def _hold(frame: Frame, borrow: Borrow, target: Target) -> Value:
+    """Makes the borrow an alias of its target, so that later accesses find it."""
     borrow.owner |= target.value
-    if borrow.is_local and target.term:
+    borrow.has_pointers = target.has_pointers
+    if borrow.is_local and (target.term or target.extent):
         frame.guards[borrow.term] = borrow
         frame.state.forget_handle(borrow.term)
-        _add_to_aliases(frame, target.term, value_with(Is.GUARDED, borrow))
-        frame.state.equate(borrow.term, frame.state.aliases(target.term))
+        names: set[Term] = set()
+        if target.term:
+            _add_to_aliases(frame, target.term, value_with(Is.GUARDED, borrow))
+            names.update(frame.state.aliases(target.term))
+        if target.extent:
+            anchor = frame.terms.anchor(borrow.term, extents.bases(target.extent))
+            frame.state.forget_handle(anchor)
+            frame.held[borrow] = target.extent, anchor
+            names.add(anchor)
+        frame.state.equate(borrow.term, names)
     return value_with(Is.BORROWED, borrow)
 
 

@@ -13,10 +13,13 @@ from ..diagnostics import Diagnostic, is_allowed
 class Rule(NamedTuple):
     name: str
     help: str
+    far_help: str = ""  # what a file that is not far could do if it were
 
 
 ESCAPING_BORROW = Rule(
-    "escaping-borrow", "copy the data out, or keep the handle and take a guard where it is needed"
+    "escaping-borrow",
+    "copy the data out, or keep the handle and take a guard where it is needed",
+    "an address that is taken without a guard may be kept",
 )
 USE_AFTER_RELEASE = Rule(
     "use-after-release", "copy the data out while the guard is held, or take a new guard"
@@ -45,14 +48,38 @@ SCOPED_HANDLE_DELETED = Rule(
 WRONG_HANDLE_TYPE = Rule(
     "wrong-handle-type", "use a handle of the right type, or the function for this handle's type"
 )
+ADDRESS_AS_HANDLE = WRONG_HANDLE_TYPE._replace(
+    far_help="an object's address converts to its handle"
+)
+RAM_AS_HANDLE = WRONG_HANDLE_TYPE._replace(
+    help="make the object with its _new() function, or use a pointer, which may also point to RAM"
+)
+MIXED_POINTEES = WRONG_HANDLE_TYPE._replace(
+    help="declare both as handles or both as pointers, or convert by assigning one to the other"
+)
+MIXED_FUNCTION_TYPES = WRONG_HANDLE_TYPE._replace(
+    help="write a function of the expected type that calls this one"
+)
 HANDLE_AS_MEMORY = Rule(
-    "handle-as-memory", "take a guard to get an address, or copy with _load() and _store()"
+    "handle-as-memory",
+    "take a guard to get an address, or copy with _load() and _store()",
+    "a handle converts to its object's address",
 )
 HANDLE_ARITHMETIC = Rule(
-    "handle-arithmetic", "keep handles in an array or link the objects; for a table, use VNV_ARRAY"
+    "handle-arithmetic",
+    "keep handles in an array or link the objects; for a table, use VNV_ARRAY",
+    "arithmetic that stays within the object works",
 )
 JUMP_INTO_GUARD = Rule("jump-into-guard", "put the guard and its uses in a block of their own")
-POINTER_IN_OBJECT = Rule("pointer-in-object", "store a handle, an index or the data itself")
+POINTER_IN_OBJECT = Rule(
+    "pointer-in-object",
+    "store a handle, an index or the data itself",
+    "a member that is declared as a pointer can hold the address of persistent data",
+)
+RAM_IN_STORED_POINTER = Rule(
+    "pointer-in-object",
+    "store the address of persistent data, taken without a guard or a span in a far file (--far)",
+)
 UNCHECKED_FUNCTION = Rule(
     "unchecked-function",
     "write this part as Clang reads it, or move it into a function that does not use the heap; "
@@ -62,6 +89,7 @@ UNCHECKED_FUNCTION = Rule(
 Note = tuple[Node | int, str]
 
 _LONGEST_QUOTE = 40
+_SMALLEST_FAR_POINTER = 4  # bytes
 
 
 class Finding(NamedTuple):
@@ -80,11 +108,17 @@ def quoted(node: Node, otherwise: str) -> str:
 
 def diagnose(unit: Unit, findings: Iterable[Finding]) -> list[Diagnostic]:
     """In source order, one for each rule and line, without those that a comment allows."""
-    diagnostics: dict[tuple[str, int, Rule], Diagnostic] = {}
+    diagnostics: dict[tuple[str, int, str], Diagnostic] = {}
     for rule, at, message, notes in sorted(findings, key=lambda f: (f.at.start, f.rule, f.message)):
         place = unit.location(at)
-        key = (place.file, place.line, rule)
+        key = (place.file, place.line, rule.name)
         if key not in diagnostics and not is_allowed(rule.name, place):
             placed = tuple((unit.location(where), text) for where, text in notes)
-            diagnostics[key] = Diagnostic(message, place, rule.help, placed, rule.name)
+            diagnostics[key] = Diagnostic(message, place, _help(unit, rule), placed, rule.name)
     return list(diagnostics.values())
+
+
+def _help(unit: Unit, rule: Rule) -> str:
+    if rule.far_help and not unit.is_far and unit.pointer_size >= _SMALLEST_FAR_POINTER:
+        return f"{rule.help}; in a file that is compiled with --far, {rule.far_help}"
+    return rule.help

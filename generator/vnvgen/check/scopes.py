@@ -87,7 +87,7 @@ class Scopes:
             state.put(variable, NOTHING)
             if variable in frame.borrows_in:
                 ownership.end(frame, frame.borrows_in[variable], scope)
-            if variable.type.handle:
+            if frame.interface.names_object(variable.type):
                 state.forget_handle(frame.terms.variable(variable))
 
 

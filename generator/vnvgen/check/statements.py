@@ -100,7 +100,7 @@ class Walker:
         if sort is Sort.NOTHING or (sort in (Sort.INTEGER, Sort.HANDLE) and not frame.is_called):
             return
         frame.state.put(variable, value_with(Is.GIVEN, Origin(position)))
-        if sort is Sort.HANDLE:
+        if sort is Sort.HANDLE or (frame.is_called and frame.interface.names_object(variable.type)):
             argument = Term(order=-1 - position)
             frame.arguments[argument] = position
             frame.state.equate(argument, (frame.terms.variable(variable),))
@@ -304,7 +304,7 @@ class Walker:
             value = self._run(result)
             memory.escape(frame, value, Site(result), "returned")
             deleted = frozenset(content for content in value if content.trait.kind is Is.DELETED)
-            if sort_of(result.type) is Sort.HANDLE:
+            if sort_of(result.type) is Sort.HANDLE or (frame.is_far and result.type.is_address):
                 ownership.check_alive(frame, deleted, Site(result))
             given = (c for c in value if c.trait.kind is Is.GIVEN or c.trait.kind is Is.REPLACED)
             frame.summary.result = frame.summary.result.union(given)

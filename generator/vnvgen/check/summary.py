@@ -22,8 +22,12 @@ class Does(IntEnum):
     EXPOSE = auto()  # passes it to unknown code, as a pointer to non-const
     KEEP = auto()  # stores it in memory that outlives the call
     STORE_IN_OBJECT = auto()
+    STORE_AMONG_POINTERS = auto()  # in an object whose type has stored pointers
     READ = auto()
     DELETE = auto()
+
+
+_KEEPING = (Does.KEEP, Does.STORE_IN_OBJECT, Does.STORE_AMONG_POINTERS)
 
 
 class Effect(NamedTuple):
@@ -31,7 +35,7 @@ class Effect(NamedTuple):
 
     does: Does
     to: Trait
-    owner: Value = NOTHING  # for STORE_IN_OBJECT: the handle of the object
+    owner: Value = NOTHING  # if it is stored in an object: the handle of that
     only_if: tuple[tuple[int, Range], ...] = ()  # the positions of flags, and what they must be
 
 
@@ -87,7 +91,7 @@ class Summary:
         """A write counts even if a constant argument seems to switch it off. The rewriter makes
         bytes dirty by this answer, so a write that it missed would be lost."""
         effects = self.effects_for(arguments)
-        kept = [effect.to for effect in effects if effect.does in (Does.KEEP, Does.STORE_IN_OBJECT)]
+        kept = [effect.to for effect in effects if effect.does in _KEEPING]
         kept += [c.trait for value in self.pointees_for(arguments).values() for c in value]
         return ArgumentEffects(
             _arguments(kept),

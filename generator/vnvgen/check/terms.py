@@ -29,7 +29,7 @@ class Term:
     value: variables, the names of members, and the three constants above."""
 
     __slots__ = (
-        *("depends", "is_element", "is_variable", "mask", "number"),
+        *("depends", "is_element", "is_persistent", "is_variable", "mask", "number"),
         *("order", "possible", "root", "operands", "whole"),
     )
 
@@ -37,6 +37,7 @@ class Term:
         self.depends = depends
         self.order = order
         self.is_element = False  # of an array, or reached through one
+        self.is_persistent = False  # in a far file: it names something in a heap, and not RAM
         self.is_variable = False  # one that only an assignment to its name can change
         self.number: int | None = None
         self.possible = ANYTHING  # the values that it can have at all, as by its type
@@ -143,6 +144,14 @@ class Terms:
         """Spelled as `*variable` would be."""
         return self._make("pointee", (self.variable(variable),), MEMORY, UNNAMED)
 
+    def object_behind(self, pointer: Term) -> Term:
+        """Stands for the object that a far pointer leads into, as a handle of it would."""
+        return self._make("behind", (pointer,))
+
+    def anchor(self, guard: Term, indices: Sequence[Term]) -> Term:
+        """A name for what a guard holds, which is forgotten when one of its indices changes."""
+        return self._make("anchor", (guard, *indices))
+
     def difference(self, left: Term, right: Term) -> Term:
         operands = (left, right) if left.order < right.order else (right, left)
         term = self._make("difference", operands)
@@ -174,13 +183,13 @@ class Terms:
             return Test(left, *comparison(operator, number))
         if (number := self.number(node.children[0])) is not None:
             return Test(right, *comparison(mirrored, number))
-        (left, lead), (right, lag) = map(self._split, node.children, (left, right))
+        (left, lead), (right, lag) = map(self.split, node.children, (left, right))
         term = self.difference(left, right)
         if term.operands[0] is left:
             return Test(term, *comparison(operator, lag - lead))
         return Test(term, *comparison(mirrored, lead - lag))
 
-    def _split(self, node: Node, term: Term) -> tuple[Term, int]:
+    def split(self, node: Node, term: Term) -> tuple[Term, int]:
         """`n - 1` as (n, -1), so that `i == n - 1` and `i < n` speak of the same difference."""
         node = node.bare()
         if node.kind == Kind.BINARY and node.operator in ("+", "-"):

@@ -7,6 +7,7 @@ from enum import IntEnum, auto
 from typing import Any, NamedTuple
 
 from ..cparse.tree import Node
+from .extents import Extent
 from .ranges import Range
 from .terms import Term
 
@@ -28,6 +29,7 @@ class Is(IntEnum):
     GIVEN = auto()  # an Origin: whatever the caller passed
     INSIDE = auto()  # a Target: points into an object that is reached without a guard
     ADDRESS = auto()  # the conversion that hid an ordinary pointer in it
+    RAM = auto()  # no subject: it is sure to be an address in RAM, and is being stored in a heap
     HANDLE = auto()  # the handle that was converted to another type
     REPLACED = auto()  # no subject: this part no longer holds what the caller passed
 
@@ -62,15 +64,17 @@ class Origin(NamedTuple):
 
 
 class Target(NamedTuple):
-    """An object or an array's element, as an expression names it."""
+    """An object, a variable or an array's element, as an expression names it."""
 
     node: Node
     term: Term | None
     value: Value = NOTHING
+    extent: Extent = ()
+    has_pointers: bool = False  # whether its type has stored pointers
 
 
 class Borrow:
-    """One guard, or one scoped object, as of the place in the source that makes it."""
+    """One guard, span or scoped object, as of the place in the source that makes it."""
 
     def __init__(self, at: Node, *, writes: bool = True, scope: Node | None = None) -> None:
         self.at = at
@@ -78,9 +82,16 @@ class Borrow:
         self.scope = scope  # the block of a scoped object; None for a guard
         self.is_local = True  # false if the guard outlives the function, so that nothing escapes
         self.term = Term(order=at.start)  # names the object, even if its handle is reassigned
+        self.is_span = False
+        self.is_in_heap = True  # false for a span that may be of RAM
+        self.has_pointers = False  # as Target's
         self.owner = NOTHING  # the traits of that handle
         self.holders: set[Hashable] = set()  # all that have ever had a trait of this borrow
         self.signs_of_success: dict[Term, Range] = {}  # if acquiring may fail: any shows it did not
+
+    @property
+    def noun(self) -> str:
+        return "span" if self.is_span else "guard"
 
 
 def value_with(kind: Is, subject: object = None, within: Path = ()) -> Value:
@@ -91,6 +102,10 @@ def value_with(kind: Is, subject: object = None, within: Path = ()) -> Value:
 def traits(value: Value, kind: Is) -> list[Trait]:
     """The traits of this kind that the value itself has, not those of its parts."""
     return [content.trait for content in value if content.trait.kind is kind and not content.path]
+
+
+def is_scoped(trait: Trait) -> bool:
+    return trait.kind is Is.BORROWED and trait.subject.scope is not None
 
 
 def without(value: Value, *kinds: Is) -> Value:
