@@ -1,5 +1,5 @@
-# Puts `vnvgen cc` in front of the compiler, for every target that can see a schema's handles.
-# Rewriting a file that has none changes nothing, so one target too many does no harm.
+# Puts `vnvgen cc` in front of the compiler, for every target that can see a schema's handles or has
+# far files. Rewriting any other file changes nothing, so one target too many does no harm.
 
 # Sets the properties which tell a target's users that they must be rewritten too. They go into
 # export files, so later releases must go on reading them under these names.
@@ -17,8 +17,9 @@ function(_vnv_add_launchers)
     _vnv_visible_libraries(libraries ${target})
     _vnv_any_has(sees_handles _VNV_REWRITE ${libraries})
     get_property(opted_out TARGET ${target} PROPERTY _VNV_NO_REWRITE)
-    if(sees_handles AND NOT opted_out)
-      _vnv_any_has(is_strict _VNV_STRICT ${libraries})
+    get_property(makes_it_far TARGET ${target} PROPERTY _VNV_FAR_FOR)
+    if((sees_handles OR makes_it_far) AND NOT opted_out)
+      _vnv_any_has(is_strict _VNV_STRICT ${libraries} ${makes_it_far})
       _vnv_add_launcher(${target} ${is_strict})
       _vnv_show_linters_the_parse_view(${target})
     endif()

@@ -16,6 +16,7 @@ from .options import DEPFILE, OUTPUT, SETTING, Option, group
 NO_CHECK, STRICT, FAR = "--no-check", "--strict", "--far"
 # What --far stands for. CMake gives it to single files, and so it is in compile_commands.json too.
 FAR_FILE = "-DVNV_FAR_FILE_"
+_NEAR_FILE = "-DVNV_NEAR_FILE_"  # with which CMake exempts vnv's own sources in a far target
 
 _COMPILES_NOTHING = ("-E", "-M", "-MM", "-###", "--version", "--help")
 _COMPILERS = ("gcc", "clang", "cc", "g++", "clang++", "c++")
@@ -62,7 +63,7 @@ class Command:
 
     @property
     def is_far(self) -> bool:
-        return self.has(FAR_FILE)
+        return self.has(FAR_FILE) and not self.has(_NEAR_FILE)
 
     def has(self, *names: str) -> bool:
         return any(option.name in names for option in self.options)
