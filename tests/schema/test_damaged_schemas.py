@@ -65,7 +65,7 @@ def test_a_damaged_schema_is_refused_or_compiles(name, write, generate):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", ["kinds.h", "kinds.yaml"])
+@pytest.mark.parametrize("name", ["kinds.h", "kinds.yaml", "values.h", "values.yaml"])
 @pytest.mark.parametrize("first", range(100, 1100, 100))
 def test_a_thousand_more_damaged_schemas_are_refused_or_compile(name, first, write, generate):
     try_seeds(name, range(first, first + 100), write, generate)

@@ -110,6 +110,32 @@ def test_only_the_users_own_code_draws_warnings(request, write, generate, compil
     assert found <= {("use.c", USE.count("\n") - 1, "-Waggregate-return")}
 
 
+USE_VALUES = """\
+#include "values_vnv.h"
+void *use(void);
+void *use(void)
+{
+    BOOTS_READ(count);
+    TREE_WRITE(top);
+    NAMES_READ(name, 1);
+    NODE_WRITE_FIELD(text, first, name);
+    *text = *name;
+    names_set(2, node_get_name(first));
+    return *top = pool_malloc(*count);
+}
+"""
+
+
+@pytest.mark.parametrize("compiler", [each for each in COMPILERS if "avr" not in each])
+def test_variables_arenas_and_pointers_draw_no_warning(write, generate, compiler):
+    """Nor does a huge variable draw any about the stack, unless it is passed by value."""
+    _, tables = generate(HERE / "values.yaml")
+    command = [*compiler.split(), *COMPILERS[compiler].split(), "-Wframe-larger-than=500"]
+    command += [] if "clang" in compiler else ["-Wlarger-than=2000", "-Wstack-usage=500"]
+    assert warnings_of(*command, write("use.c", USE_VALUES)) == set()
+    assert "++" in compiler or warnings_of(*command, tables) == set()
+
+
 @pytest.mark.parametrize("launcher", [(), (VNVGEN, "cc")])
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 def test_the_users_own_warnings_still_show(write, ageing, compiler, launcher):

@@ -70,7 +70,7 @@ VNV_VARIABLE(either, choice);
 VNV_VARIABLE(node_handle, latest);
 VNV_VARIABLE(page, sheet);
 VNV_VARIABLE(book, dictionary);
-VNV_VARIABLE(void *, index);
+VNV_VARIABLE(void *, tree);
 VNV_VARIABLE(chain, anchor);
 VNV_VARIABLE(uint8_t[6], address) VNV_DEFAULT({1, 2});
 

@@ -10,6 +10,7 @@ import jinja2
 from .. import __version__, resources
 from ..schema.header_parser import quotable
 from ..schema.model import MIN_ARENA_SIZE, Compound, Schema, has_checked_pointer, written_lengths
+from ..schema.names import LIBRARY_FUNCTIONS
 from . import accessors, defaults, layout, text
 from .description import Description, salt
 
@@ -52,6 +53,7 @@ def _context(schema: Schema, description: Description, folder: Path) -> dict[str
             declaration.name: index for index, declaration in enumerate(schema.root_list())
         },
         "description": description,
+        "library_functions": LIBRARY_FUNCTIONS,
         "min_arena_size": MIN_ARENA_SIZE,
         "salt": salt(schema),
         "version": __version__,

@@ -4,7 +4,7 @@ load                            the way in: chooses a front end, and checks its 
 rules, unions                   what must hold of every schema
 yaml_schema                     the YAML front end
 yaml_shape                      checks a YAML file against the JSON Schema
-yaml_values, yaml_types         the defaults and the type names of YAML
+yaml_values, yaml_types         the defaults of YAML, and how it writes a type
 yaml_tree                       any YAML file, with the place of each value
 header                          the header front end, which also serves YAML's `include`
 header_defaults, header_types   VNV_DEFAULT, and from libclang's types to the model's

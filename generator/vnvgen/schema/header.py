@@ -14,8 +14,20 @@ from . import cursors
 from .faults import Faults
 from .header_defaults import resolve_defaults
 from .header_parser import Compiler, HeaderParser
-from .header_types import TypeConverter, definition_of, handle_target, is_nested
-from .model import UNKNOWN, Array, Compound, Container, ContainerKind, Root, Schema, Type, leaf_of
+from .header_types import TypeConverter, definition_of, handle_target, is_function, is_nested
+from .model import (
+    MIN_ARENA_SIZE,
+    UNKNOWN,
+    Array,
+    Compound,
+    Container,
+    ContainerKind,
+    Pointer,
+    Root,
+    Schema,
+    Type,
+    leaf_of,
+)
 from .names import check_name
 
 # For a root or a container, vnv/annotate.h declares vnv_place_<name>, which has the note. For an
@@ -74,10 +86,13 @@ class HeaderReader:
         cursor = self._named_types.get(name)
         return self._types.convert(clang.cursor_type(cursor), place) if cursor else None
 
-    def pointer_to(self, name: str, place: Location) -> Type | None:
-        """A pointer to a typedef or a `struct tag`, which need not be fit for storing."""
+    def pointer_to(self, name: str, lengths: list[int | None]) -> Pointer:
+        """A pointer to one of `type_names` or to an array of it. It need not be fit for storing."""
+        return self._types.pointer_to(clang.cursor_type(self._named_types[name]), lengths)
+
+    def is_function(self, name: str) -> bool:
         cursor = self._named_types.get(name)
-        return self._types.pointer_to(clang.cursor_type(cursor), place) if cursor else None
+        return bool(cursor and is_function(clang.cursor_type(cursor)))
 
     def constants(self, expressions: list[str]) -> dict[str, int | float]:
         """The values of those expressions that are constant numbers."""
@@ -145,6 +160,9 @@ class HeaderReader:
         if "root" in notes:
             self._schema.roots.append(Root(**arguments, target=notes["root"][-1]))
             return
+        if clang.is_definition(cursor):
+            advice = "a default is written as VNV_DEFAULT(value), with no '='"
+            self._faults.add(place, f"'{name}' cannot have an initialiser", advice)
         kind = next(kind for kind in _CONTAINERS if kind in notes)
         typed = self._parameters[name] if kind == "variable" else cursor
         if typed is not cursor and clang.name_of(typed):
@@ -155,13 +173,13 @@ class HeaderReader:
             what = "the type of a variable" if kind == "variable" else "the element type"
             self._faults.add(place, f"{what} needs a name", "give it a typedef")
         if kind in ("array", "arena"):
-            type_ = self._with_lengths(type_, name, notes[kind][-1], place)
+            type_ = self._with_lengths(type_, kind, name, notes[kind][-1], place)
         default = self._types.default_among(notes, name, type_, place) if takes_default else None
         self._schema.add(
             Container(**arguments, kind=kind, type=type_, spelling=spelling, default=default)
         )
 
-    def _with_lengths(self, type_: Type, name: str, note: str, place: Location) -> Type:
+    def _with_lengths(self, type_: Type, kind: str, name: str, note: str, place: Location) -> Type:
         texts = _split_arguments(self._spellings[note])
         values = clang.children(clang.initialiser(self._lengths[name]))
         if len(texts) != len(values):  # one macro gave several lengths
@@ -169,8 +187,9 @@ class HeaderReader:
         for text, value in reversed(list(zip(texts, values, strict=False))):
             length = cursors.value_of(value)
             if not isinstance(length, int) or length < 1 or re.search(r"\d\.|\.\d", text):
-                self._faults.add(place, f"a length of '{name}' must be a whole number above zero")
-                length = 1
+                what = "the size" if kind == "arena" else "a length"
+                self._faults.add(place, f"{what} of '{name}' must be a whole number above zero")
+                length, text = MIN_ARENA_SIZE if kind == "arena" else 1, ""
             # Keep a length with a name in it as text: the target's compiler may give another value.
             type_ = Array(type_, length, text if re.search(r"\b[^\W\d]", text) else "")
         if not values:

@@ -18,7 +18,6 @@ from .model import (
     Scalar,
     Type,
     fits_float,
-    has_pointer,
     integer_range,
 )
 
@@ -57,7 +56,7 @@ def resolve_defaults(
         trials += _trials(holder, owner)
     probes = parser.probe(trials, _WARNINGS)
     for (holder, _), stored, alone in zip(holders, probes[::2], probes[1::2], strict=True):
-        if problem := _problem(holder, alone) or stored.error or _address_in(holder, stored):
+        if problem := _problem(holder, alone) or stored.error or _address_in(stored):
             message = f"bad default {shorten(str(holder.default))} for '{holder.name}': {problem}"
             faults.add(holder.location, message)
         elif _is_list(holder) and alone.value == 0:
@@ -121,10 +120,9 @@ def _value_expression(type_: Type, default: str) -> str:
     return f"({default})"
 
 
-def _address_in(holder: Field | Container, stored: Probe) -> str:
+def _address_in(stored: Probe) -> str:
     """The problem, if the initialiser gives any pointer another value than NULL."""
-    is_doubtful = stored.cursor and has_pointer(holder.type)
-    waiting = [clang.initialiser(stored.cursor)] if is_doubtful else []
+    waiting = [clang.initialiser(stored.cursor)] if stored.cursor else []
     while waiting:
         part = waiting.pop()
         type_ = clang.cursor_type(part)

@@ -211,6 +211,8 @@ class HeaderParser:
             r"(?:unknown type name|use of undeclared identifier) '(\w+)_handle'", message
         ):
             return message, f"put VNV_DECLARE({handle[1]}); before it"
+        if twice := re.match(r"re(?:declaration|definition) of 'vnv_place_(\w+)'", message):
+            return f"the name '{twice[1]}' is used twice", "rename one"
         if not any(path.match("vnv/annotate.h") for path in self.inputs):
             return message, "a schema starts with #include <vnv/annotate.h>"
         line = source_line(place) or ""

@@ -27,6 +27,7 @@ from .model import (
     Type,
     array_of,
     leaf_of,
+    refuse_const,
     refuse_function_pointer,
 )
 
@@ -64,6 +65,10 @@ def is_pointer(type_: RawType) -> bool:
     return clang.canonical(type_).kind == _POINTER and not handle_target(type_)
 
 
+def is_function(type_: RawType) -> bool:
+    return clang.canonical(type_).kind in _FUNCTIONS
+
+
 def is_number(type_: RawType) -> bool:
     return clang.canonical(type_).kind in (*_SCALARS, _ENUM)
 
@@ -79,7 +84,7 @@ class TypeConverter:
         self._faults = faults
         self._files: dict[str, HeaderText] = {}
         self._converted: dict[int, Enum | Compound] = {}
-        self._pointees: dict[Pointer, RawType] = {}
+        self._pointees: dict[Pointer, tuple[RawType, list[int | None]]] = {}
         self._depth = 0
         self._typedefs: dict[int, Cursor] = {}  # the first typedef for each struct, union and enum
         for cursor in declarations:
@@ -138,19 +143,17 @@ class TypeConverter:
             return array_of(leaf, lengths), _pointer_spelling(spelling)
         return array_of(leaf, lengths), spelling if is_as_written and "(" not in spelling else ""
 
-    def pointer_to(self, pointee: RawType, place: Location) -> Type:
-        """Its target is left open until resolve_pointers()."""
-        if clang.canonical(pointee).kind in _FUNCTIONS:
-            self._faults.extend([refuse_function_pointer(place)])
-            return UNKNOWN
+    def pointer_to(self, pointee: RawType, lengths: list[int | None]) -> Pointer:
+        """With `lengths`, it points to an array. Its target is open until resolve_pointers()."""
         pointer = Pointer()
-        self._pointees[pointer] = pointee
+        self._pointees[pointer] = pointee, lengths
         return pointer
 
     def resolve_pointers(self) -> None:
         """Call it at the end, when it is known which structs, unions and enums are stored."""
-        for pointer, pointee in self._pointees.items():
-            pointer.target, pointer.spelling = self._known(pointee)
+        for pointer, (pointee, lengths) in self._pointees.items():
+            target, pointer.spelling = self._known(pointee)
+            pointer.target = target and array_of(target, lengths)
 
     def _known(self, type_: RawType) -> tuple[Type | None, str]:
         """As convert(), but it converts no definition and refuses nothing."""
@@ -171,8 +174,7 @@ class TypeConverter:
     def _refuse_const(self, type_: RawType, place: Location) -> None:
         whole = clang.canonical(type_)
         if clang.is_const(whole):
-            message = "a stored value cannot be const: it is made first and filled in later"
-            self._faults.add(place, message, "remove const; a read guard gives a const view")
+            self._faults.extend([refuse_const(place)])
 
     def _leaf(self, type_: RawType, place: Location) -> Type:
         whole = clang.canonical(type_)
@@ -183,7 +185,10 @@ class TypeConverter:
         if definition := definition_of(whole):
             return self.definition(definition, place)
         if whole.kind == _POINTER:
-            return self.pointer_to(_pointee(type_), place)
+            if not is_function(clang.pointee(whole)):
+                return self.pointer_to(_pointee(type_), [])
+            self._faults.extend([refuse_function_pointer(place)])
+            return UNKNOWN
         message = f"type '{clang.spelling_of(whole)}' cannot be stored"
         advice = "use plain integers of up to 64 bits, float or double, or a struct of them"
         self._faults.add(place, message, advice)

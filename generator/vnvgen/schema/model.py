@@ -345,6 +345,11 @@ def fits_float(scalar: Scalar, value: float) -> bool:
     return 2.0**-150 < abs(value) < 2.0**128 - 2.0**103
 
 
+def refuse_const(place: Location) -> Diagnostic:
+    message = "a stored value cannot be const: it is made first and filled in later"
+    return Diagnostic(message, place, "remove const; a read guard gives a const view")
+
+
 def refuse_function_pointer(place: Location) -> Diagnostic:
     message = "a function pointer cannot be stored: a firmware update moves the function"
     return Diagnostic(message, place, "store an enum, and look the function up in a table")

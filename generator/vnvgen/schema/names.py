@@ -24,7 +24,7 @@ _LIBRARY_NAME = re.compile(
     r"|abort|abs|div|exit|free|malloc|printf|puts|rand|random|remove|rename|system"
 )
 # A global variable of one of these names would replace the C library's function at link time.
-_LIBRARY_FUNCTIONS = frozenset(
+LIBRARY_FUNCTIONS = frozenset(
     """alarm clock close cos errno exp floor gamma index link log open pipe pow raise read round
     select signal sin sleep sqrt stat sync tan time write y0 y1""".split()  # noqa: SIM905
 )
@@ -105,7 +105,7 @@ def check_collisions(schema: Schema, faults: Faults) -> None:
         message = "the file's name starts the heap's C names, so it cannot start with a digit"
         faults.add(Location(str(schema.path), 1, 1), message, "rename the file")
     for root in schema.roots:  # arrays and variables define no symbol
-        if root.name in _LIBRARY_FUNCTIONS:
+        if root.name in LIBRARY_FUNCTIONS:
             message = f"'{root.name}' is a name of the C library"
             faults.add(root.location, message, "choose another name")
     owners: dict[str, Declaration] = {}

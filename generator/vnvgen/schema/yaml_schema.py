@@ -14,30 +14,35 @@ from .header import HeaderReader
 from .header_parser import Compiler
 from .model import (
     MAX_NESTING,
+    MIN_ARENA_SIZE,
     UNKNOWN,
     Array,
     Compound,
     Container,
+    ContainerKind,
     DeclarationArguments,
     Enum,
     Enumerator,
     Field,
     Handle,
+    Pointer,
     Root,
     Scalar,
     Schema,
     Type,
+    array_of,
     leaf_of,
+    lengths_of,
+    refuse_const,
     refuse_function_pointer,
+    written_lengths,
 )
 from .names import check_name, is_identifier
 from .yaml_shape import check_shape
 from .yaml_tree import Node, number, read_tree
-from .yaml_types import SCALARS, usual_spelling
+from .yaml_types import SCALARS, TypeText, lengths_in, parse_type
 from .yaml_values import ValueReader
 
-_TYPE = re.compile(r"(?P<name>[A-Za-z_][A-Za-z0-9_ ]*)(?P<lengths>(\[[^][]*\] *)*)")
-_LENGTH = re.compile(r"\[ *([^][]*?) *\]")
 _EXPRESSION = re.compile(r"(?!.*(/\*|//))[A-Za-z0-9_+\-*/%<>() ]{1,200}")
 _COMPOUND_KEYS = ("doc", "was")
 _INT_RANGE = -(2**31), 2**31 - 1
@@ -67,9 +72,11 @@ def _find_header(node: Node, schema: Path, compiler: Compiler, faults: Faults) -
 
 
 def _possible_constants(tree: Node) -> list[str]:
-    """Every name and array length in the file. One parse then finds which of them are constants."""
+    """Every name, length and size in the file. One parse then finds which are constants."""
     texts = {node.text for node in tree.walk()}
-    lengths = {part for text in texts for part in _LENGTH.findall(text)}
+    lengths = {part for text in texts for part in lengths_in(text)}
+    sizes = (_size_of_arena(node) for _, _, node in _section(tree, "arenas"))
+    lengths |= {size.text for size in sizes if size}
     return sorted(
         text
         for text in (texts | lengths) - SCALARS.keys() - {"true", "false"}
@@ -89,6 +96,13 @@ def _section(tree: Node, key: str) -> Iterator[tuple[str, Location, Node]]:
     return (tree.get(key) or Node(tree.location)).pairs()
 
 
+def _size_of_arena(node: Node) -> Node | None:
+    if node.is_broken:
+        return None
+    size = node if node.is_scalar else node.get("size")
+    return size if size and not size.is_broken else None
+
+
 def _is_set(node: Node, key: str) -> bool:
     value = node.get(key)
     return bool(value and value.boolean)
@@ -104,6 +118,7 @@ class _Reader:
         self._headers = headers
         self._types: dict[str, Type] = dict(SCALARS)
         self._header_types = headers.type_names if headers else ()
+        self._incomplete: dict[str, str] = {}  # the keyword of each tag that is only pointed to
         self._unread: dict[Compound, Node] = {}  # declared, with members still to be read
         self._open: list[Compound] = []  # those being read, outermost first
         self._paths: list[str] = []  # for each of those, how to reach it from a named type
@@ -126,10 +141,11 @@ class _Reader:
                 schema.roots.append(
                     Root(**self._declaration_arguments(name, place, node), target=target.text)
                 )
-        for name, place, node in _section(tree, "arrays"):
-            self._container(name, place, node, is_array=True)
-        for name, place, node in _section(tree, "queues"):
-            self._container(name, place, node, is_array=False)
+        for kind in ("array", "variable", "queue"):
+            for name, place, node in _section(tree, f"{kind}s"):
+                self._container(kind, name, place, node)
+        for name, place, node in _section(tree, "arenas"):
+            self._arena(name, place, node)
 
     def _declaration_arguments(
         self, name: str, place: Location, options: Node | None
@@ -259,46 +275,107 @@ class _Reader:
         member.bits = self._values.whole(bits, 0 if is_padding else narrowest, widest, "its width")
 
     def _is_type(self, node: Node) -> bool:
-        name = usual_spelling(node.text.partition("[")[0])
-        return name in self._types or name in self._header_types
+        text = parse_type(node.text)
+        return bool(
+            text
+            and (text.is_pointer or text.name in self._types or text.name in self._header_types)
+        )
 
     def _type_node(self, node: Node) -> Node | None:
         if node.is_broken:
             return None
         return node if node.is_scalar else node.get("type")
 
-    def _type(self, node: Node, holder: str) -> tuple[Type, str]:
-        """The type of a member, an array or a queue, and the spelling of its innermost element."""
-        match = _TYPE.fullmatch(node.text.strip())
-        if not match:
+    def _type(self, node: Node, holder: str, kind: ContainerKind | None = None) -> tuple[Type, str]:
+        """The type of a member or a container, and the spelling of its innermost element."""
+        text = parse_type(node.text)
+        if not text:
             self._refuse_syntax(node)
             return UNKNOWN, ""
-        name = usual_spelling(match["name"])
-        included = None
-        if self._headers and name not in self._types:
-            rank = match["lengths"].count("[") if self._open else 1
+        if text.is_pointer:
+            found: tuple[Type, str] | None = self._pointer(text, node.location)
+        elif self._headers and text.name not in self._types:
+            rank = 1 if kind in ("array", "queue") else len(text.lengths)
             with self._faults.inside(self._owner(), holder, rank, node.location):
-                included = self._headers.type(name, node.location)
-        type_, name = included or (self._named_type(name, node.location), name)
-        for text in reversed(_LENGTH.findall(match["lengths"])):
-            length = None
-            if text:
-                limit = _INT_RANGE[1]
-                length = self._values.whole(Node(node.location, text), 1, limit, "a length") or 1
-            follows_header = text in self._values.constants
-            type_ = Array(type_, length, text if follows_header else "")
-        return type_, name
+                found = self._headers.type(text.name, node.location)
+            if found and not found[1] and kind and leaf_of(found[0]) is not UNKNOWN:
+                self._faults.add(
+                    node.location, "the element type needs a name", "give it a typedef"
+                )
+        else:
+            found = None
+        type_, spelling = found or (self._named_type(text.name, node.location), text.name)
+        for length in reversed(text.lengths):
+            type_ = self._array_of(type_, length, node.location)
+        return type_, spelling
+
+    def _array_of(self, element: Type, text: str, place: Location) -> Array:
+        length = None
+        if text:
+            length = self._values.whole(Node(place, text), 1, _INT_RANGE[1], "a length") or 1
+        follows_header = text in self._values.constants
+        return Array(element, length, text if follows_header else "")
+
+    def _pointer(self, text: TypeText, place: Location) -> tuple[Type, str]:
+        """One pointer of this type, and its spelling."""
+        levels = len(text.stars) + len(text.row_stars)
+        row: Type = UNKNOWN
+        for length in reversed(text.row):
+            row = self._array_of(row, length, place)
+        lengths = lengths_of(row)
+        if text.is_const_pointer:
+            self._faults.extend([refuse_const(place)])
+        elif levels + len(lengths) > MAX_NESTING:
+            self._faults.add(place, f"types are nested more than {MAX_NESTING} deep")
+        elif None in lengths[1:]:
+            self._faults.add(place, "only the first length of an array can be left open")
+        elif levels == 1 and self._headers and self._headers.is_function(text.name):
+            self._faults.extend([refuse_function_pointer(place)])
+        elif found := self._pointer_to(text.name, [] if text.stars else lengths, place):
+            pointer, name = found
+            for level in range(1, levels):
+                pointer = Pointer(array_of(pointer, lengths if level == len(text.stars) else []))
+            return pointer, text.pointer_spelling(name, written_lengths(row))
+        return UNKNOWN, ""
+
+    def _pointer_to(
+        self, name: str, lengths: list[int | None], place: Location
+    ) -> tuple[Pointer, str] | None:
+        """A pointer to a named type or to an array of it, and the spelling of that name."""
+        if self._headers and name not in self._types and name in self._header_types:
+            return self._headers.pointer_to(name, lengths), name
+        if not lengths and (name == "void" or self._is_incomplete(name, place)):
+            return Pointer(), name
+        target = self._types.get(name)
+        if not target or lengths:  # C has no array of a struct that is still to be defined
+            target = self._named_type(name, place)
+        if target is UNKNOWN:
+            return None
+        pointer = Pointer(array_of(target, lengths), name if isinstance(target, Scalar) else "")
+        if isinstance(target, (Compound, Enum)):  # the tag is known before the typedef is
+            name = f"{target.keyword if isinstance(target, Compound) else 'enum'} {target.name}"
+        return pointer, name
+
+    def _is_incomplete(self, name: str, place: Location) -> bool:
+        """Whether this is a `struct tag` or a `union tag` that nothing defines."""
+        keyword, _, tag = name.partition(" ")
+        if name in self._types or keyword not in ("struct", "union") or not tag:
+            return False
+        others = (f"{other} {tag}" for other in ("struct", "union", "enum") if other != keyword)
+        if any(each in self._types or each in self._header_types for each in others):
+            return False
+        check_name(tag, place, self._faults)
+        return self._incomplete.setdefault(tag, keyword) == keyword
 
     def _owner(self) -> str:
         """The path of the struct or union that is being read."""
         return self._paths[-1] if self._paths else ""
 
     def _refuse_syntax(self, node: Node) -> None:
-        declarator = node.text.partition("[")[0]
-        if "*" in declarator and "(" in declarator:
+        if re.search(r"\( *\*[^()]*\) *\(", node.text):
             self._faults.extend([refuse_function_pointer(node.location)])
         else:
-            advice = "write a name and any lengths, such as uint8_t[4]; a bit-field takes 'bits'"
+            advice = "write it like int, uint8_t[4] or char *; a bit-field takes 'bits'"
             self._faults.add(node.location, f"'{shorten(node.text)}' is not a type", advice)
 
     def _named_type(self, name: str, place: Location) -> Type:
@@ -330,19 +407,24 @@ class _Reader:
         self._define(type_)
         return type_
 
-    def _container(self, name: str, place: Location, node: Node, is_array: bool) -> None:
+    def _container(self, kind: ContainerKind, name: str, place: Location, node: Node) -> None:
         type_node = self._type_node(node)
-        type_, spelling = self._type(type_node, name) if type_node else (UNKNOWN, "")
-        container = Container(
-            **self._declaration_arguments(name, place, node),
-            kind="array" if is_array else "queue",
-            type=type_,
-            spelling=spelling,
-        )
-        if not is_array:
-            self._schema.queues.append(container)
-            return
-        if type_node and spelling and not isinstance(type_, Array):
-            advice = f"write {spelling}[1000], or list it under 'queues'"
+        type_, spelling = self._type(type_node, name, kind) if type_node else (UNKNOWN, "")
+        arguments = self._declaration_arguments(name, place, node)
+        container = Container(**arguments, kind=kind, type=type_, spelling=spelling)
+        self._schema.add(container)
+        default = node.get("default")
+        if kind == "array" and type_node and spelling and not isinstance(type_, Array):
+            advice = f"write {spelling}[1000], or list it under 'variables' or 'queues'"
             self._faults.add(type_node.location, f"array '{name}' needs a length", advice)
-        self._schema.arrays.append(container)
+        elif default and leaf_of(type_) is not UNKNOWN:
+            value = self._values.initialiser(default, type_)
+            container.default = None if default.items == [] else value
+
+    def _arena(self, name: str, place: Location, node: Node) -> None:
+        size = _size_of_arena(node)
+        type_ = Array(SCALARS["uint8_t"], MIN_ARENA_SIZE)
+        if size and self._values.whole(size, MIN_ARENA_SIZE, _INT_RANGE[1], "an arena's size"):
+            type_ = self._array_of(type_.element, size.text, size.location)
+        arguments = self._declaration_arguments(name, place, node)
+        self._schema.add(Container(**arguments, kind="arena", type=type_, spelling="uint8_t"))

@@ -34,6 +34,7 @@
     VNV_IGNORE_("-Wdeprecated-declarations")                                                       \
     VNV_IGNORE_("-Winline")                                                                        \
     VNV_IGNORE_("-Wlarger-than=")                                                                  \
+    VNV_IGNORE_("-Wmissing-attributes")                                                            \
     VNV_IGNORE_("-Wpacked")                                                                        \
     VNV_IGNORE_("-Wpadded")                                                                        \
     VNV_IGNORE_("-Wredundant-decls")                                                               \
