@@ -5,7 +5,7 @@ import struct
 from pathlib import Path
 
 import pytest
-from support import ASAN, RUNTIME, UBSAN, WARNINGS, build, call, run
+from support import ASAN, RUNTIME, UBSAN, VNVGEN, WARNINGS, build, call, run
 from vnvgen.schema.load import load_schema
 from vnvgen.schema.names import generated_names
 
@@ -163,6 +163,13 @@ def test_a_variable_defines_no_symbol_and_malloc_can_be_renamed_everywhere(write
     run("gcc", "-std=gnu11", "-O2", *WARNINGS, *renamed, *INCLUDES, "-c", source, "-o", "tables.o")
     symbols = {line.split()[-1] for line in run("nm", "--defined-only", "tables.o").splitlines()}
     assert symbols & {"index", "pool", "pool_free"} == {"pool_free"}
+
+
+@pytest.mark.parametrize("mode", [(), ("--far",)])
+def test_a_name_of_the_c_library_can_be_rewritten(write, generate, mode):
+    generate(write("app.h", START + "VNV_VARIABLE(int, index);\nVNV_ARRAY(int, log, 9);\n"))
+    use = write("use.c", '#include "app_vnv.h"\nint f(void) { return index + log[1]; }\n')
+    run(VNVGEN, "cc", *mode, "gcc", "-Wall", "-Werror", *INCLUDES, "-c", use)
 
 
 def test_a_list_and_a_size_follow_the_targets_constants(write, generate):

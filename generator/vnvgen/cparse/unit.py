@@ -76,6 +76,7 @@ class Unit:
         flags = [
             *self._model.flags,
             *view_flags(self.tags),
+            *(f"-fno-builtin-{name}" for name in self.arrays),  # one may be called `index`
             "-Werror=implicit-function-declaration",
         ]
         while True:
