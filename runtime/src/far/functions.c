@@ -16,15 +16,15 @@ extern const any_function __start_vnv_far_functions[] __attribute__((weak));
 extern const any_function __stop_vnv_far_functions[] __attribute__((weak));
 /* NOLINTEND(bugprone-reserved-identifier) */
 #define FIRST_LISTED __start_vnv_far_functions
-#define END_OF_LIST __stop_vnv_far_functions
+#define AFTER_LAST_LISTED __stop_vnv_far_functions
 #else /* there are no far files */
 #define FIRST_LISTED NULL
-#define END_OF_LIST NULL
+#define AFTER_LAST_LISTED NULL
 #endif
 
 int vnv_is_far_function_(any_function function)
 {
-    for (const any_function *listed = FIRST_LISTED; listed != END_OF_LIST; listed++) {
+    for (const any_function *listed = FIRST_LISTED; listed != AFTER_LAST_LISTED; listed++) {
         if (*listed == function) {
             __atomic_store_n(&vnv_last_far_function_, function, __ATOMIC_RELAXED);
             return 1;

@@ -23,7 +23,7 @@ static bool has_short_pin(const vnv_heap *heap, const vnv_line_ *chunk)
     return pins != 0;
 }
 
-typedef enum direction { TO_COPY, TO_CHUNKS } direction;
+typedef enum direction { TO_READING_COPY, TO_WRITING_COPY, TO_CHUNKS } direction;
 
 /* Between a copy and the resident chunks that share bytes with it. There is no safe point. */
 static void exchange(vnv_heap *heap, const vnv_bytes *bytes, vnv_line_ *copy, direction way)
@@ -37,18 +37,20 @@ static void exchange(vnv_heap *heap, const vnv_bytes *bytes, vnv_line_ *copy, di
         const uint32_t from = start < first ? first : start;
         uint8_t *in_chunk = vnv_line_data_(chunk) + (from - start);
         uint8_t *in_copy = vnv_line_data_(copy) + (from - first);
-        if (way == TO_COPY && has_short_pin(heap, chunk))
+        const bool may_differ = way == TO_WRITING_COPY || (chunk->state & VNV_LINE_EDITED_);
+        if (way != TO_CHUNKS && may_differ && has_short_pin(heap, chunk))
             vnv_fail(heap, VNV_ERR_CONFLICT);
         vnv_lines_forget(heap, chunk);
         vnv_line_pin(chunk);
-        memcpy(way == TO_COPY ? in_copy : in_chunk, way == TO_COPY ? in_chunk : in_copy,
+        memcpy(way == TO_CHUNKS ? in_chunk : in_copy, way == TO_CHUNKS ? in_copy : in_chunk,
                (size_t)(vnv_min(end, start + chunk->size) - from));
         vnv_line_unpin(chunk, VNV_READS_);
     }
 }
 
 /* The copy's line, pinned; or NULL. */
-static vnv_line_ *make_copy(vnv_heap *heap, const vnv_bytes *bytes, uint32_t offset, size_t size)
+static vnv_line_ *make_copy(vnv_heap *heap, const vnv_bytes *bytes, uint32_t offset, size_t size,
+                            unsigned mode)
 {
     const vnv_line_spec wanted = {vnv_chunk_key(bytes->block + offset), VNV_SPAN_TYPE,
                                   (uint16_t)size, bytes->align, VNV_EVICT_ANY};
@@ -57,7 +59,7 @@ static vnv_line_ *make_copy(vnv_heap *heap, const vnv_bytes *bytes, uint32_t off
     heap->misses++;
     vnv_line_ *copy = vnv_swap_in(heap, &wanted, bytes->block + offset, size);
     if (copy)
-        exchange(heap, bytes, copy, TO_COPY);
+        exchange(heap, bytes, copy, (mode & VNV_WRITES_) ? TO_WRITING_COPY : TO_READING_COPY);
     return copy;
 }
 
@@ -126,8 +128,8 @@ void vnv_span_open(vnv_heap *heap, const vnv_bytes *bytes, uint32_t offset, size
                          .mode_ = (uint8_t)(mode | VNV_ELEMENT_ | VNV_OF_SPAN_)};
     vnv_give_own_end(guard);
     vnv_array_check_guards(heap, bytes->block + offset, (uint32_t)size, mode);
-    vnv_line_ *line =
-        is_copy ? make_copy(heap, bytes, offset, size) : vnv_fetch_chunk(heap, bytes, start, 0);
+    vnv_line_ *line = is_copy ? make_copy(heap, bytes, offset, size, mode)
+                              : vnv_fetch_chunk(heap, bytes, start, 0);
     guard->line_ = vnv_pin_keep(heap, line, &access);
     if (!guard->line_) {
         if (line && is_copy)
