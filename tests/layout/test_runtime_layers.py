@@ -17,7 +17,7 @@ LAYERS = [
     ["containers", "heap"],
     ["spans"],
     ["far"],
-    ["collection", "migration", "resume"],
+    ["library", "collection", "migration", "resume"],
 ]
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
 

@@ -71,11 +71,11 @@ void vnv_far_write(uintptr_t to, const void *from, size_t size, bool checks)
     vnv_leave_whole(part->heap);
 }
 
-/* Faults unless the bytes exist. */
-static void require(uintptr_t address, size_t size)
+void vnv_far_require(const void *start, size_t size)
 {
+    const uintptr_t address = (uintptr_t)start;
     vnv_target target;
-    if (!VNV_IS_IN_WINDOW_(address))
+    if (!VNV_IS_IN_WINDOW_(address) || !size || outside_gate(address, size, VNV_READS_))
         return;
     vnv_part *part = vnv_enter_far(address);
     vnv_find_target(part, address, size, &target);
@@ -100,8 +100,8 @@ static void copy_in_pieces(uintptr_t to, uintptr_t from, size_t size, size_t ste
     vnv_heap *heap = vnv_heap_of_far(to);
     const size_t most = step && !VNV_IS_IN_WINDOW_(from) ? VNV_FAR_WHOLE : PIECE;
     const bool goes_back = step && to - from < size;
-    require(to, size);
-    require(from, size);
+    vnv_far_require((const void *)to, size);
+    vnv_far_require((const void *)from, size);
     if (is_whole)
         vnv_atomic_begin(heap);
     for (size_t left = size, part; left; left -= part) {

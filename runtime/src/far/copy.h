@@ -13,6 +13,9 @@
 /* From RAM to a far address, as a whole. `checks` is for the stored pointers among the bytes. */
 void vnv_far_write(uintptr_t to, const void *from, size_t size, bool checks);
 
+/* Faults unless these bytes exist. */
+void vnv_far_require(const void *start, size_t size);
+
 /* Like memmove() and memset(). In a longer write a checkpoint can fall between two pieces, but not
  * inside an aligned word. Bytes that do not exist are a fault before anything is written. */
 void vnv_far_move(void *to, const void *from, size_t size);

@@ -1,0 +1,12 @@
+/* The C library's functions, for far pointers. */
+#include "library/bytes.c"
+#include "library/formats.c"
+#include "library/numbers.c"
+#include "library/print.c"
+#include "library/reader.c"
+#include "library/scan.c"
+#include "library/search.c"
+#include "library/sort.c"
+#include "library/streams.c"
+#include "library/strings.c"
+#include "library/times.c"
