@@ -7,6 +7,7 @@ from pathlib import Path
 
 from vnvgen.budget.device import BUILT_IN, Device
 
+from . import whole
 from .figures import Figures
 from .tools import BENCH, CORE, INCLUDE, VNVGEN, BenchError, run
 from .traces import Traces
@@ -19,7 +20,7 @@ _PROGRAMS = BENCH / "programs"
 _FLAGS = ("-std=gnu11", "-O2", "-g", f"-I{INCLUDE}", f"-I{_PROGRAMS}", "-I.")
 _WARNINGS = ("-Wall", "-Wextra", "-Wconversion", "-Wshadow")
 _SHARED = [_PROGRAMS / name for name in ("meter.c", "rig.c", "managed_state.c")]
-_EXTRA_INPUTS = {"pmemobj": ("-lpmemobj",), "capacity": ("small_vnv.c",)}
+_EXTRA_INPUTS = {"pmemobj": ("-lpmemobj",), "capacity": ("small_vnv.c",), "whole": ("arena_vnv.c",)}
 
 Counts = dict[str, dict[str, float]]
 
@@ -37,7 +38,7 @@ class Machine:
 
     def build(self) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
-        for schema in ("bench.h", "small.h"):
+        for schema in ("bench.h", "small.h", "arena.h"):
             run(*VNVGEN, "generate", _PROGRAMS / schema, "-o", self._folder)
         sources = [*CORE, *_SHARED, self._folder / "bench_vnv.c"]
         run(*self.compiler, *_FLAGS, *_WARNINGS, "-c", *sources, cwd=self._folder)
@@ -51,6 +52,9 @@ class Machine:
         compile_ = (*launcher, *self.compiler, *_FLAGS, *_WARNINGS)
         run(*compile_, "-c", source, "-o", f"{program}.o", cwd=self._folder)
         inputs = (f"{program}.o", "traces.c", *self._objects, *_EXTRA_INPUTS.get(experiment, ()))
+        if experiment == "whole":
+            plain, far = whole.compile_twice([*self.compiler, *_FLAGS, *_WARNINGS], self._folder)
+            inputs += (*plain, *far)
         run(*self.compiler, *_FLAGS, *self.link_flags, *inputs, "-o", program, cwd=self._folder)
         return self._figures(self._count(program))
 
@@ -103,7 +107,7 @@ class Host(Machine):
         for name, count in counts.items():
             if "value" in count:
                 figures[name] = count
-            elif not name.startswith("tiers/") and not name.endswith("/pmemobj"):
+            elif not name.startswith(("tiers/", "whole/")) and not name.endswith("/pmemobj"):
                 figures[name] = _traffic(count) | figures[name]
         return figures
 
