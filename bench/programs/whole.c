@@ -2,11 +2,9 @@
  * been compiled twice, the second time with a prefix to its name. */
 #include "../whole/programs.h"
 #include "arena_vnv.h"
-#include "meter.h"
+#include "rig.h"
 
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define PROGRAMS(X)                                                                                \
     X(quicksort)                                                                                   \
@@ -30,8 +28,7 @@ static size_t allocated;
 void *allocate(size_t size)
 {
     void *block = allocator(1, size);
-    if (!block)
-        abort();
+    CHECK(block);
     allocated += size;
     return block;
 }
@@ -55,25 +52,20 @@ static uint32_t measure_on_heap(const struct program *program, size_t cache_size
                                .cache = cache,
                                .cache_size = cache_size,
                                .dirty_limit = (uint32_t)cache_size};
-    if (arena_format(&config) != VNV_OK)
-        abort();
+    CHECK_OK(arena_format(&config));
     allocator = pool_calloc;
     return measure(program->far, program->name, way);
 }
 
-int main(void)
+void experiment(void)
 {
-    for (size_t i = 0; i < sizeof programs / sizeof *programs; i++) {
+    for (size_t i = 0; i < COUNT(programs); i++) {
         const struct program *program = &programs[i];
         allocator = calloc;
         const uint32_t expected = measure(program->plain, program->name, "plain");
         const size_t tenth = allocated / 10;
-        if (measure(program->far, program->name, "ram") != expected ||
-            measure_on_heap(program, sizeof cache, "resident") != expected ||
-            measure_on_heap(program, tenth, "tenth") != expected) {
-            (void)fprintf(stderr, "%s gives another result than plain C\n", program->name);
-            return 1;
-        }
+        CHECK(measure(program->far, program->name, "ram") == expected);
+        CHECK(measure_on_heap(program, sizeof cache, "resident") == expected);
+        CHECK(measure_on_heap(program, tenth, "tenth") == expected);
     }
-    return 0;
 }
