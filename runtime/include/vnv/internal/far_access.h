@@ -148,7 +148,7 @@ VNV_INLINE_ vnv_address_ vnv_far_load_(const volatile void *at, vnv_size_ size)
     const vnv_address_ offset = (vnv_address_)at - shortcut->start;
     if (VNV_RARELY_(offset >= shortcut->readable[vnv_log2_(size)]))
         return vnv_far_miss_load_(at, size);
-    return vnv_word_at_(shortcut->data + offset, size);
+    return vnv_to_word_(shortcut->data + offset, size);
 }
 
 VNV_INLINE_ void vnv_far_store_(volatile void *at, vnv_address_ word, vnv_size_ size)
