@@ -31,7 +31,7 @@ static const vnv_arena_change *apply_by_shortcuts(const vnv_arena_words *words,
         const uintptr_t count = shortcut->writable[vnv_log2_(4)];
         if (change->at - first >= count)
             break;
-        uint8_t *data = shortcut->data + shortcut->dirty;
+        uint8_t *data = (uint8_t *)(start + first + shortcut->shift);
         do
             vnv_put32(data + (change->at - first), change->value);
         while (++change < end && change->at - first < count);

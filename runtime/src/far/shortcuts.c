@@ -111,9 +111,9 @@ void vnv_shortcuts_add(vnv_part *part, uintptr_t address, vnv_line_ *line, size_
 
     struct vnv_shortcut_ *shortcut = vnv_shortcut_for_(&part->shortcuts, address);
     shortcut->start = address - (offset - from);
-    shortcut->data = vnv_line_data_(line) + from;
+    shortcut->shift = (uintptr_t)vnv_line_data_(line) + offset - address;
     shortcut->dirty = (uint8_t)(dirty_from - from);
-    const uintptr_t shift = (uintptr_t)shortcut->data - shortcut->start;
+    const uintptr_t shift = shortcut->shift;
     count_starts(shortcut->readable, to - from, shift);
     count_starts(shortcut->writable, dirty_to > dirty_from ? dirty_to - dirty_from : 0, shift);
 }

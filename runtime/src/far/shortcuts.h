@@ -25,7 +25,7 @@ static inline uint8_t *vnv_by_shortcut(const vnv_part *part, uintptr_t address, 
     const uintptr_t offset = address - shortcut->start;
     const uintptr_t into = mode == VNV_WRITES_ ? offset - shortcut->dirty : offset;
     const size_t room = mode == VNV_WRITES_ ? shortcut->writable[0] : shortcut->readable[0];
-    return into < room && size <= room - into ? shortcut->data + offset : NULL;
+    return into < room && size <= room - into ? (uint8_t *)(address + shortcut->shift) : NULL;
 }
 
 /* Makes the table if there is none and the cache has room. This may use the store. */

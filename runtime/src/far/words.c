@@ -63,18 +63,36 @@ void vnv_far_miss_store_(volatile void *at, uintptr_t word, size_t size)
     vnv_far_write(address, copy.bytes, size, false);
 }
 
+VNV_INLINE_ uintptr_t load_word(const volatile void *at, size_t size)
+{
+    void *data;
+    if (!vnv_seems_far_(at))
+        return vnv_word_at_(at, size);
+    if (vnv_far_hit_((uintptr_t)at, size, false, NULL, &data))
+        return vnv_word_at_(data, size);
+    return vnv_far_miss_load_(at, size);
+}
+
+VNV_INLINE_ void store_word(volatile void *at, uintptr_t word, size_t size)
+{
+    void *data;
+    if (!vnv_seems_far_(at))
+        vnv_put_word_(at, word, size);
+    else if (vnv_far_hit_((uintptr_t)at, size, true, NULL, &data))
+        vnv_put_word_(data, word, size);
+    else
+        vnv_far_miss_store_(at, word, size);
+}
+
 #define WORD_CALLS(size)                                                                           \
     uintptr_t vnv_far_load_##size##_(const volatile void *at)                                      \
     {                                                                                              \
-        return vnv_seems_far_(at) ? vnv_far_load_(at, size) : vnv_word_at_(at, size);              \
+        return load_word(at, size);                                                                \
     }                                                                                              \
                                                                                                    \
     void vnv_far_store_##size##_(volatile void *at, uintptr_t word)                                \
     {                                                                                              \
-        if (vnv_seems_far_(at))                                                                    \
-            vnv_far_store_(at, word, size);                                                        \
-        else                                                                                       \
-            vnv_put_word_(at, word, size);                                                         \
+        store_word(at, word, size);                                                                \
     }
 
 WORD_CALLS(1)
@@ -93,10 +111,8 @@ static bool can_hold(uintptr_t address, uintptr_t pointer)
 
 void vnv_far_store_pointer_(volatile void *at, uintptr_t pointer)
 {
-    if (!VNV_IS_IN_WINDOW_(at))
-        vnv_put_word_(at, pointer, sizeof pointer);
-    else if (can_hold((uintptr_t)at, pointer))
-        vnv_far_store_(at, pointer, sizeof pointer);
+    if (!VNV_IS_IN_WINDOW_(at) || can_hold((uintptr_t)at, pointer))
+        store_word(at, pointer, sizeof pointer);
     else
         vnv_far_write((uintptr_t)at, &pointer, sizeof pointer, true);
 }

@@ -84,7 +84,7 @@ VNV_INLINE_ uint8_t *dirty_bytes(const vnv_part *part, uintptr_t address, size_t
     if (into >= shortcut->writable[0])
         return NULL;
     *size = vnv_fewer(*size, shortcut->writable[0] - into);
-    return shortcut->data + offset;
+    return (uint8_t *)(address + shortcut->shift);
 }
 
 VNV_INLINE_ void exchange_in_cache(uint8_t *one, uint8_t *other, size_t size)

@@ -18,20 +18,24 @@ from ...cparse.types import Category, Declaration, Type
 from ..edits import Code, quote
 from ..spelling import Spelling, grouped
 from ..syntax import COMPLEX_PARTS, has_side_effects
+from .loops import Site
 from .routes import Route, compound_of
 
 
 class FarAccess:
     """Writes the C for one access. Call one of read() and update(), once."""
 
-    def __init__(self, route: Route, spelling: Spelling, *, may_be_atomic: bool) -> None:
+    def __init__(
+        self, route: Route, spelling: Spelling, site: Site | None, *, may_be_atomic: bool
+    ) -> None:
         self._route = route
         self._spelling = spelling
+        self._site = site
         self._may_be_atomic = may_be_atomic
         self._prelude: Code = []
         self._pointer = ""
         self._lvalues: list[str] = []  # the text of each step
-        self._bytes = ("", "", "")  # of a bit-field: in the copy, behind the pointer, how many
+        self._bits = ("", "")  # for a bit-field: where its bytes start, and how many there are
 
     def read(self) -> Code:
         """An array or a variable is known to be far. The first index of an array is checked.
@@ -41,7 +45,8 @@ class FarAccess:
                __auto_type at1 = ints;
                __auto_type index2 = +(i + 1);
                __typeof__((void)0, at1[index2]) value3;
-               if (vnv_goes_far_(at1)) vnv_far_get_(&value3, &at1[index2], sizeof value3);
+               if (vnv_goes_far_(at1)) vnv_far_read_(&value3, &at1[index2], sizeof value3,
+                   __alignof__(value3), 0);
                else value3 = at1[index2];
                value3;
            });
@@ -53,7 +58,8 @@ class FarAccess:
                if ((vnv_size_)index2 >= sizeof (*at1) / sizeof *(*at1)) vnv_far_outside_(at1);
                __auto_type index3 = +j;
                __typeof__((void)0, (*at1)[index2][index3]) value4;
-               vnv_far_get_(&value4, &(*at1)[index2][index3], sizeof value4);
+               vnv_far_read_(&value4, &(*at1)[index2][index3], sizeof value4, __alignof__(value4),
+                   0);
                value4;
            });
 
@@ -65,8 +71,9 @@ class FarAccess:
                __typeof__((void)0, (*at1)) value2;
                const vnv_size_ start3 = offsetof(__typeof__(value2), value) + sizeof value2.value;
                const vnv_size_ size4 = offsetof(__typeof__(value2), unit) - start3;
-               vnv_goes_far_(at1) ? (vnv_far_copy_((char *)&value2 + start3, (char
-                   *)(vnv_address_)&(*at1) + start3, size4), +value2.quality) : +at1->quality;
+               vnv_goes_far_(at1) ? (vnv_far_read_((char *)&value2 + start3, (char
+                   *)(vnv_address_)&(*at1) + start3, size4, __alignof__(value2) | start3, 0),
+                   +value2.quality) : +at1->quality;
            });
         """
         self._locate(may_change=False)
@@ -86,7 +93,8 @@ class FarAccess:
         => ({
                __auto_type at1 = (ints++);
                __typeof__((void)0, (*at1)) value2 = roll();
-               if (vnv_goes_far_(at1)) vnv_far_set_(&(*at1), &value2, sizeof value2);
+               if (vnv_goes_far_(at1)) vnv_far_write_(&(*at1), &value2, sizeof value2,
+                   __alignof__(value2), 0);
                else (*at1) = value2;
            });
 
@@ -95,9 +103,10 @@ class FarAccess:
                __auto_type at1 = at;
                __typeof__((void)0, at1->x) value2;
                __typeof__(value2) result3;
-               if (vnv_goes_far_(at1)) { vnv_far_get_(&value2, &at1->x, sizeof value2);
+               if (vnv_goes_far_(at1)) { vnv_far_read_(&value2, &at1->x, sizeof value2,
+                   __alignof__(value2), 0);
                    result3 = value2++;
-                   vnv_far_set_(&at1->x, &value2, sizeof value2);
+                   vnv_far_write_(&at1->x, &value2, sizeof value2, __alignof__(value2), 0);
                } else result3 = at1->x++;
                result3;
            });
@@ -196,24 +205,30 @@ class FarAccess:
         return name, f"{name}.{field.name}" if field else name
 
     def _get(self, copy: str) -> str:
-        if self._route.bit_field:
-            ours, theirs, size = self._bytes
-            return f"vnv_far_copy_({ours}, {theirs}, {size})"
-        function = "vnv_far_get_" if self._is_word else "vnv_far_copy_"
-        return f"{function}(&{copy}, &{self._lvalue}, sizeof {copy})"
+        ours, theirs, extent = self._bytes(copy)
+        return self._in_loop(f"vnv_far_read_({ours}, {theirs}, {extent}, {{}})", writes=False)
 
     def _set(self, copy: str) -> str:
-        if self._route.bit_field:
-            ours, theirs, size = self._bytes
-            return f"vnv_far_copy_({theirs}, {ours}, {size})"
-        function = "vnv_far_set_pointer_" if self._type.is_address else "vnv_far_set_"
-        if not self._is_word or (self._type.holds_address and not self._type.is_address):
-            function = "vnv_far_copy_"
-        return f"{function}(&{self._lvalue}, &{copy}, sizeof {copy})"
+        ours, theirs, extent = self._bytes(copy)
+        function = "vnv_far_write_pointers_" if self._type.holds_address else "vnv_far_write_"
+        return self._in_loop(f"{function}({theirs}, {ours}, {extent}, {{}})", writes=True)
 
-    @property
-    def _is_word(self) -> bool:
-        return not self._route.may_be_misaligned
+    def _in_loop(self, call: str, *, writes: bool) -> str:
+        """`{}` in the call stands for its run. It returns whether it may have swapped."""
+        head, _, tail = call.rpartition("{}")
+        if self._site is None:
+            return f"{head}0{tail}"
+        run = self._site.writing if writes else self._site.reading
+        return f"(void)({head}{run}{tail} && {self._site.loop.forget})"
+
+    def _bytes(self, copy: str) -> tuple[str, str, str]:
+        """Where they are in the copy and behind the pointer; their number and their alignment."""
+        alignment = "1" if self._route.may_be_misaligned else f"__alignof__({copy})"
+        if not self._route.bit_field:
+            return f"&{copy}", f"&{self._lvalue}", f"sizeof {copy}, {alignment}"
+        start, size = self._bits
+        theirs = f"(char *)(vnv_address_)&{self._around_bit_field()} + {start}"
+        return f"(char *)&{copy} + {start}", theirs, f"{size}, {alignment} | {start}"
 
     def _around_bit_field(self) -> str:
         """The nearest struct or union around it that is not anonymous."""
@@ -230,11 +245,7 @@ class FarAccess:
         start = f"{offset(before)} + sizeof {copy}.{before}" if before else "0"
         end = offset(after) if after else f"sizeof {copy}"
         first_byte = self._hold("const vnv_size_", "start", [start])
-        self._bytes = (
-            f"(char *)&{copy} + {first_byte}",
-            f"(char *)(vnv_address_)&{self._around_bit_field()} + {first_byte}",
-            self._hold("const vnv_size_", "size", [f"{end} - {first_byte}"]),
-        )
+        self._bits = first_byte, self._hold("const vnv_size_", "size", [f"{end} - {first_byte}"])
 
     def _unless_atomic(self, far: str, value: str, update: str) -> str:
         """The view cannot tell whether a type is _Atomic. If it is, it is updated in the cache."""
@@ -246,6 +257,7 @@ class FarAccess:
         )
         lend = f"({pointer})vnv_lend_bytes_(&{loan}, &{self._lvalue}, sizeof {value}, 1)"
         atomic = f"{self._spelling.loan(loan)}{pointer} {place} = {lend}; {update.format(place)};"
+        atomic += f" {self._site.loop.forget};" if self._site else ""
         return f"{{ if ({is_atomic}) {{ {atomic} }} else {far} }}"
 
     # ---- Shared

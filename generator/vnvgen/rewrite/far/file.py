@@ -20,11 +20,11 @@ from .calls import Calls
 from .functions import Functions
 from .handles import conversions, handle_of
 from .library import Library
+from .loops import LARGE_STRUCT, Loops
 from .origins import Origins
 from .routes import Route, far_lvalue, is_step, route_to
 from .support import Support
 
-_LARGE_STRUCT = 32  # bytes
 _USES_IN_PLACE = (Kind.ASM, Kind.OPAQUE, Kind.CALL)
 
 
@@ -57,6 +57,7 @@ class FarFile:
         self._origins = Origins(unit)
         self._functions = Functions(unit, support)
         self._calls = Calls(unit, edits, self._origins, self._functions)
+        self._loops = Loops(unit, edits, self._origins, self._functions)
         self._may_be_atomic = b"_Atomic" in unit.text
         self.finished: set[Node] = set()  # the lvalues that became a getter or a setter
         # Each persistent name, and each `handle->member` or `*handle` that is no getter or setter.
@@ -77,6 +78,7 @@ class FarFile:
                     step(body, node)
                 except Refusal as refusal:
                     refusals.append(refusal)
+        self._loops.finish(body)
         return refusals
 
     def finish(self) -> None:
@@ -172,7 +174,9 @@ class FarFile:
             return
         if not self._origins.may_lead_far(route) or route.base.kind in CHOICES or not _runs(lvalue):
             return
-        access = FarAccess(route, body.spelling, may_be_atomic=self._may_be_atomic)
+        is_assigned = update is not None and update.operator == "=" and not route.bit_field
+        site = self._loops.site(body, route, reads=not is_assigned, writes=update is not None)
+        access = FarAccess(route, body.spelling, site, may_be_atomic=self._may_be_atomic)
         node = update or lvalue
         self._edits.replace(
             node.start, node.end, access.update(update) if update else access.read()
@@ -183,7 +187,7 @@ class FarFile:
     def _copy_directly(self, body: Body, assignment: Node) -> None:
         """For a large struct, which would otherwise pass through the stack."""
         type_ = assignment.type
-        if type_.category is not Category.COMPOUND or type_.size <= _LARGE_STRUCT:
+        if type_.category is not Category.COMPOUND or type_.size <= LARGE_STRUCT:
             return
         ends = [route_to(operand.bare()) for operand in assignment.children]
         is_possible = all(_has_address(end) and end.lvalue not in self.finished for end in ends)

@@ -32,15 +32,14 @@ class Route(NamedTuple):
 
     @property
     def may_be_misaligned(self) -> bool:
-        """Whether a packed struct, or a type that says so, puts it off its natural alignment."""
-        size = self.lvalue.type.size
-        if self.lvalue.type.alignment < size:
-            return True
-        for step in self.steps:
-            if step.kind == Kind.MEMBER and step.declaration:
-                compound = compound_of(step)
-                if compound.alignment < size or step.declaration.bit_offset % (8 * size):
-                    return True
+        """Whether a packed struct puts it, or a bit-field's struct, off the alignment of its type."""
+        last = self.lvalue
+        wanted = (compound_of(last) if self.bit_field else last.type).alignment
+        members = [step for step in self.steps if step.kind == Kind.MEMBER]
+        for member in members[: -1 if self.bit_field else None]:
+            offset = member.declaration.bit_offset if member.declaration else 0
+            if compound_of(member).alignment < wanted or offset % (8 * wanted):
+                return True
         return False
 
 

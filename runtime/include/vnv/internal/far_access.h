@@ -52,11 +52,11 @@ VNV_INLINE_ int vnv_goes_far_(const volatile void *pointer)
 #define VNV_WORD_SIZES_ (__SIZEOF_POINTER__ > 4 ? 4 : 3)
 #define VNV_GRANULE_SHIFT_ 7
 
-/* A word of 1 << n bytes at `start + offset` lies at `data + offset`. It can be read there if
- * `offset < readable[n]`, and written if `offset - dirty < writable[n]`. */
+/* The byte at `start + offset` lies at that address plus `shift`. A word of 1 << n bytes can be
+ * read there if `offset < readable[n]`, and written if `offset - dirty < writable[n]`. */
 struct vnv_shortcut_ {
     vnv_address_ start;
-    unsigned char *data;
+    vnv_address_ shift;
     unsigned char readable[VNV_WORD_SIZES_];
     unsigned char writable[VNV_WORD_SIZES_];
     unsigned char dirty;
@@ -142,23 +142,44 @@ VNV_INLINE_ void vnv_from_word_(void *value, vnv_address_ word, vnv_size_ size)
 vnv_address_ vnv_far_miss_load_(const volatile void *at, vnv_size_ size);
 void vnv_far_miss_store_(volatile void *at, vnv_address_ word, vnv_size_ size);
 
-VNV_INLINE_ vnv_address_ vnv_far_load_(const volatile void *at, vnv_size_ size)
+/* What a loop remembers of a shortcut, for words of one size: those at the `count` addresses from
+ * `start` on lie at their address plus `shift`. */
+struct vnv_run_ {
+    vnv_address_ start, count, shift;
+};
+
+/* For the ten runs of a loop. It is written out, so that they can stay in registers. */
+VNV_INLINE_ int vnv_forget_runs_(struct vnv_run_ *runs)
 {
-    const struct vnv_shortcut_ *shortcut = vnv_shortcut_for_(&vnv_shortcuts_, (vnv_address_)at);
-    const vnv_address_ offset = (vnv_address_)at - shortcut->start;
-    if (VNV_RARELY_(offset >= shortcut->readable[vnv_log2_(size)]))
-        return vnv_far_miss_load_(at, size);
-    return vnv_to_word_(shortcut->data + offset, size);
+    const struct vnv_run_ none = {0, 0, 0};
+    runs[0] = runs[1] = runs[2] = runs[3] = runs[4] = none;
+    runs[5] = runs[6] = runs[7] = runs[8] = runs[9] = none;
+    return 0;
 }
 
-VNV_INLINE_ void vnv_far_store_(volatile void *at, vnv_address_ word, vnv_size_ size)
+/* Whether the word is in the cache and, if it is to be written, dirty. It is then at *data. `run`
+ * may be NULL. */
+VNV_INLINE_ int vnv_far_hit_(vnv_address_ address, vnv_size_ size, int writes, struct vnv_run_ *run,
+                             void **data)
 {
-    const struct vnv_shortcut_ *shortcut = vnv_shortcut_for_(&vnv_shortcuts_, (vnv_address_)at);
-    const vnv_address_ offset = (vnv_address_)at - shortcut->start;
-    if (VNV_RARELY_(offset - shortcut->dirty >= shortcut->writable[vnv_log2_(size)]))
-        vnv_far_miss_store_(at, word, size);
-    else
-        vnv_put_word_(shortcut->data + offset, word, size);
+    const struct vnv_shortcut_ *shortcut;
+    vnv_address_ start, count;
+    if (run && !VNV_RARELY_(address - run->start >= run->count)) {
+        *data = (void *)(address + run->shift);
+        return 1;
+    }
+    shortcut = vnv_shortcut_for_(&vnv_shortcuts_, address);
+    start = shortcut->start + (writes ? shortcut->dirty : 0U);
+    count = (writes ? shortcut->writable : shortcut->readable)[vnv_log2_(size)];
+    if (VNV_RARELY_(address - start >= count))
+        return 0;
+    if (run) {
+        run->start = start;
+        run->count = count;
+        run->shift = shortcut->shift;
+    }
+    *data = (void *)(address + shortcut->shift);
+    return 1;
 }
 
 /* The same as calls. */
@@ -176,50 +197,91 @@ void vnv_far_store_8_(volatile void *at, vnv_address_ word);
 /* Like memmove(). A checkpoint holds all of it or none, and stored pointers are checked. */
 void vnv_far_copy_(volatile void *to, const volatile void *from, vnv_size_ size);
 
-/* `value` is a local variable, and `at` is aligned for it. */
-VNV_INLINE_ void vnv_far_get_(void *value, const volatile void *at, vnv_size_ size)
+/* Here and below, `value` is a local variable, and the result says whether the cache may have
+ * changed. These two are for an aligned word. */
+VNV_INLINE_ int vnv_far_get_(void *value, const volatile void *at, vnv_size_ size,
+                             struct vnv_run_ *run)
 {
-    if (!vnv_is_word_(size))
-        vnv_far_copy_(value, at, size);
-    else if (VNV_INLINES_FAR_)
-        vnv_from_word_(value, vnv_far_load_(at, size), size);
-    else if (size == 1)
-        vnv_from_word_(value, vnv_far_load_1_(at), size);
-    else if (size == 2)
-        vnv_from_word_(value, vnv_far_load_2_(at), size);
-    else if (size == 4)
-        vnv_from_word_(value, vnv_far_load_4_(at), size);
+    void *data;
+    vnv_address_ word;
+    if (VNV_INLINES_FAR_ && vnv_far_hit_((vnv_address_)at, size, 0, run, &data)) {
+        vnv_from_word_(value, vnv_to_word_(data, size), size);
+        return 0;
+    }
+    if (VNV_INLINES_FAR_)
+        word = vnv_far_miss_load_(at, size);
+    else if (size <= 2)
+        word = size == 1 ? vnv_far_load_1_(at) : vnv_far_load_2_(at);
     else
-        vnv_from_word_(value, vnv_far_load_8_(at), size);
+        word = size == 4 ? vnv_far_load_4_(at) : vnv_far_load_8_(at);
+    vnv_from_word_(value, word, size);
+    return 1;
 }
 
-VNV_INLINE_ void vnv_far_set_(volatile void *at, const void *value, vnv_size_ size)
+VNV_INLINE_ int vnv_far_set_(volatile void *at, const void *value, vnv_size_ size,
+                             struct vnv_run_ *run)
 {
-    if (!vnv_is_word_(size))
-        vnv_far_copy_(at, value, size);
-    else if (VNV_INLINES_FAR_)
-        vnv_far_store_(at, vnv_to_word_(value, size), size);
-    else if (size == 1)
-        vnv_far_store_1_(at, vnv_to_word_(value, size));
-    else if (size == 2)
-        vnv_far_store_2_(at, vnv_to_word_(value, size));
-    else if (size == 4)
-        vnv_far_store_4_(at, vnv_to_word_(value, size));
+    void *data;
+    const vnv_address_ word = vnv_to_word_(value, size);
+    if (VNV_INLINES_FAR_ && vnv_far_hit_((vnv_address_)at, size, 1, run, &data)) {
+        vnv_put_word_(data, word, size);
+        return 0;
+    }
+    if (VNV_INLINES_FAR_)
+        vnv_far_miss_store_(at, word, size);
+    else if (size <= 2)
+        (size == 1 ? vnv_far_store_1_ : vnv_far_store_2_)(at, word);
     else
-        vnv_far_store_8_(at, vnv_to_word_(value, size));
+        (size == 4 ? vnv_far_store_4_ : vnv_far_store_8_)(at, word);
+    return 1;
+}
+
+/* The lowest bit that is set in `alignment` is that of the address. */
+VNV_INLINE_ int vnv_is_aligned_word_(vnv_size_ size, vnv_size_ alignment)
+{
+    return vnv_is_word_(size) && !(alignment & (size - 1));
+}
+
+VNV_INLINE_ int vnv_far_read_(void *value, const volatile void *at, vnv_size_ size,
+                              vnv_size_ alignment, struct vnv_run_ *run)
+{
+    const vnv_size_ half = size / 2;
+    if (vnv_is_aligned_word_(size, alignment))
+        return vnv_far_get_(value, at, size, run);
+    if (VNV_INLINES_FAR_ && size % 2 == 0 && vnv_is_aligned_word_(half, alignment))
+        return vnv_far_get_(value, at, half, 0) |
+               vnv_far_get_((char *)value + half, (const volatile char *)at + half, half, 0);
+    vnv_far_copy_(value, at, size);
+    return 1;
+}
+
+VNV_INLINE_ int vnv_far_write_(volatile void *at, const void *value, vnv_size_ size,
+                               vnv_size_ alignment, struct vnv_run_ *run)
+{
+    if (vnv_is_aligned_word_(size, alignment))
+        return vnv_far_set_(at, value, size, run);
+    vnv_far_copy_(at, value, size);
+    return 1;
 }
 
 /* Faults if `at` is a stored pointer that cannot hold this value. */
 void vnv_far_store_pointer_(volatile void *at, vnv_address_ pointer);
 
-/* Two addresses in the same eighth of the window are of the same heap. */
-VNV_INLINE_ void vnv_far_set_pointer_(volatile void *at, const void *value, vnv_size_ size)
+/* For a pointer, or a value with pointers in it. Two addresses in the same eighth of the window are
+ * of the same heap. */
+VNV_INLINE_ int vnv_far_write_pointers_(volatile void *at, const void *value, vnv_size_ size,
+                                        vnv_size_ alignment, struct vnv_run_ *run)
 {
-    const vnv_address_ pointer = vnv_to_word_(value, size);
+    vnv_address_ pointer;
+    if (size != sizeof pointer || !vnv_is_aligned_word_(size, alignment)) {
+        vnv_far_copy_(at, value, size);
+        return 1;
+    }
+    pointer = vnv_to_word_(value, size);
     if (VNV_INLINES_FAR_ && (!pointer || (pointer ^ (vnv_address_)at) < VNV_WINDOW_SIZE_ / 8))
-        vnv_far_store_(at, pointer, size);
-    else
-        vnv_far_store_pointer_(at, pointer);
+        return vnv_far_set_(at, value, size, run);
+    vnv_far_store_pointer_(at, pointer);
+    return 1;
 }
 
 /* The fault VNV_ERR_RANGE, for an index of the array at this address. */

@@ -12,19 +12,16 @@
 /* These are vnv_far_get_() and vnv_far_set_() for any pointer, with any alignment. */
 VNV_ALWAYS_INLINE_ void vnv_get_bytes_(vnv_address_ *word, const void *from, vnv_size_ size)
 {
-    if (vnv_seems_far_(from)) {
-        const struct vnv_shortcut_ *shortcut =
-            vnv_shortcut_for_(&vnv_shortcuts_, (vnv_address_)from);
-        const vnv_address_ offset = (vnv_address_)from - shortcut->start;
-        if (__builtin_expect(offset >= shortcut->readable[vnv_log2_(size)], 0)) {
-            vnv_address_ missed;
-            vnv_far_copy_(&missed, from, size);
-            __builtin_memcpy(word, &missed, size);
-            return;
-        }
-        from = shortcut->data + offset;
+    void *data;
+    if (!vnv_seems_far_(from)) {
+        __builtin_memcpy(word, from, size);
+    } else if (vnv_far_hit_((vnv_address_)from, size, 0, 0, &data)) {
+        __builtin_memcpy(word, data, size);
+    } else {
+        vnv_address_ missed;
+        vnv_far_copy_(&missed, from, size);
+        __builtin_memcpy(word, &missed, size);
     }
-    __builtin_memcpy(word, from, size);
 }
 
 VNV_ALWAYS_INLINE_ void vnv_set_bytes_(void *to, vnv_address_ word, vnv_size_ size)
@@ -35,9 +32,9 @@ VNV_ALWAYS_INLINE_ void vnv_set_bytes_(void *to, vnv_address_ word, vnv_size_ si
         const vnv_address_ copy = word;
         vnv_far_copy_(to, &copy, size);
     } else if (size == sizeof word) {
-        vnv_far_set_pointer_(to, &word, size);
+        vnv_far_write_pointers_(to, &word, size, size, 0);
     } else {
-        vnv_far_set_(to, &word, size);
+        vnv_far_set_(to, &word, size, 0);
     }
 }
 
