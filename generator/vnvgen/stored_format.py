@@ -11,7 +11,7 @@ from enum import IntEnum
 from struct import Struct
 from typing import Literal
 
-FORMAT_VERSION = 1
+LATEST_FORMAT = 2  # a heap has format 2 only if its schema has a variable, an arena or a pointer
 
 WORD = Struct("<I")  # an address, a block's header or footer, a CRC, or a handle outside an object
 WORD_SIZE = WORD.size
@@ -49,8 +49,11 @@ def half_size_of(storage_size: int) -> int:
 # Label
 
 MAGIC = b"vnvH"
-LABEL = Struct("<4sHHII")  # magic, version, bits in a handle, size of a half, CRC
-LABEL_VERSION_AT, LABEL_HANDLE_BITS_AT, LABEL_HALF_SIZE_AT = 4, 6, 8
+LABEL = Struct("<4sHBBII")  # magic, version, bits in a handle, features, size of a half, CRC
+LABEL_VERSION_AT, LABEL_HANDLE_BITS_AT, LABEL_FEATURES_AT, LABEL_HALF_SIZE_AT = 4, 6, 7, 8
+# While an upgrade tears the label, a CRC of these bytes follows it and vouches for them.
+SEALED = slice(5, 12)
+SEALED_LABEL_SIZE = LABEL.size + CRC_SIZE
 NARROW_HANDLE_BITS, WIDE_HANDLE_BITS = 16, 32
 
 INTENT = b"\xf3format\x8c"  # stands behind the label while a format is under way
@@ -152,6 +155,35 @@ QUEUE_HEADER = Struct("<4I2HI")
 QUEUE_BACK_AT, QUEUE_LENGTH_AT = 4, 8
 SEGMENT_TOWARDS_FRONT_AT, SEGMENT_TOWARDS_BACK_AT, SEGMENT_SLOTS_AT = 0, 4, 8
 
+# Arenas
+
+ARENA_FILLED_AT, ARENA_LISTS_AT = 4, 8  # the first word is the number of bytes that blocks take
+ARENA_LIST_COUNT = 20
+ARENA_FIRST_BLOCK = ARENA_LISTS_AT + ARENA_LIST_COUNT * WORD_SIZE
+ARENA_UNIT = 16  # a block's size is a multiple of this; the rest of its first word is flags
+ARENA_IN_USE, ARENA_FOLLOWS_FREE = 1, 2
+ARENA_CHECK_AT, ARENA_NEXT_AT, ARENA_LINK_AT = 4, 8, 12  # in a block
+ARENA_HEADER_SIZE = 8
+ARENA_END_OF_LIST = 1
+
+
+def arena_room(size: int) -> int:
+    """The bytes that blocks can take in an arena of this size."""
+    return max(size - ARENA_FIRST_BLOCK, 0) // ARENA_UNIT * ARENA_UNIT
+
+
+def arena_check(offset: int, header: int) -> int:
+    """The second word of the block at this offset."""
+    factor = 0x9E3779B1
+    return (offset * factor ^ header) * factor % 2**32
+
+
+def arena_list_for(size: int) -> int:
+    """The first eight lists have one size each, and each later one sizes up to twice as large."""
+    units = size // ARENA_UNIT - 1
+    return units if units < 8 else min(units.bit_length() + 4, ARENA_LIST_COUNT - 1)
+
+
 # Log
 
 LOG_ALIGNMENT = CELL_SIZE  # the log is also this much shorter than its block
@@ -178,16 +210,44 @@ RANGE_OVERHEAD = LOG_ENTRY_HEADER.size
 
 FINGERPRINT_SIZE = CRC_SIZE
 SCHEMA_HEADER = Struct("<HHI")  # after the fingerprint: types, roots, size of the description
+SCHEMA_IS_FORMAT_2 = 0x8000  # added to the number of types
 SCHEMA_TYPE = Struct("<IHHI")  # length, size without elements, size of an element, category
 
-Category = Literal["object", "array", "queue"]
-CATEGORIES: tuple[Category, ...] = ("object", "array", "queue")  # in the order of vnv_kind
+Category = Literal["object", "array", "variable", "arena", "queue"]
+# In the order of vnv_kind. A variable or an arena is stored as an array of bytes.
+CATEGORIES: tuple[Category, ...] = ("object", "array", "queue")
+
+# Range table
+
+RANGE_TABLE_HEAD = Struct("<3Q")  # the part's start, the part's size, the next range's start
+RANGE_ENTRY = Struct("<2Q")  # start, room
+RANGE_ALIGNMENT = 128
+
+
+def range_table_size(root_count: int) -> int:
+    return RANGE_TABLE_HEAD.size + root_count * RANGE_ENTRY.size
+
+
+def least_room(size: int) -> int:
+    """The room that the range of `size` bytes must have. It ends in a gap."""
+    return round_up(size, RANGE_ALIGNMENT) + RANGE_ALIGNMENT
+
+
+# Far pointers
+
+PART_COUNT = 4
+LEAST_WINDOW_BITS = 24
+LEAST_PART_SIZE = 1 << LEAST_WINDOW_BITS - 3
+ZONES_IN_PART = 8
+RANGE_ZONES = 2  # the first zones of a part; each of the others has slots of one size
+SLOT_SIZES = (128, 256, 1024, 4096, 16384, 131072)  # an object fills at most 3/4 of its slot
 
 # Description
 
 DESCRIPTION_HEADER = Struct("<HBB")  # nodes, 1 if big-endian, 1 if plain char is signed
 NODE = Struct("<B3sHHII")  # kind, offset into the names, first child, children, offset, size
 NODE_IS_BIT_FIELD = 0x80  # added to the kind
+NO_NODE = 0xFFFF  # as the child of a pointer to void, or to a type that no stored value has
 ENUMERATOR_VALUE = Struct("<8xq")  # an enumerator's node has it in place of offset and size
 
 
@@ -207,3 +267,6 @@ class Kind(IntEnum):
     ARRAY = 11
     QUEUE = 12
     ROOT = 13
+    POINTER = 14
+    VARIABLE = 15
+    ARENA = 16

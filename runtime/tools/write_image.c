@@ -4,7 +4,8 @@
  * with bytes after each size:
  *
  *     device size, dirty limit, context size, salt
- *     size, and the target's schema as the image is to hold it, without fingerprint and handles
+ *     size, and what the fingerprint of the target's schema covers
+ *     size, and its range table, if that is in use
  *     table entries, and the handle of each
  *     objects, and for each: handle, type, root or NO_ROOT, size, and its bytes or elements
  *
@@ -109,7 +110,8 @@ static void read_schema(void)
     generated.salt = read_word();
     const uint32_t size = read_word();
     const uint8_t *start = read_bytes(size);
-    schema.type_count = (uint16_t)vnv_get32(start);
+    generated.is_format_2 = vnv_get32(start) & VNV_SCHEMA_FORMAT_2;
+    schema.type_count = (uint16_t)(vnv_get32(start) % VNV_SCHEMA_FORMAT_2);
     schema.root_count = (uint16_t)(vnv_get32(start) >> 16);
     vnv_type *types = allocate(schema.type_count, sizeof *types);
     vnv_root *roots = allocate(schema.root_count, sizeof *roots);
@@ -121,7 +123,7 @@ static void read_schema(void)
         types[i].kind = at[8];
     }
     for (unsigned i = 0; i < schema.root_count; i++, at += 4)
-        roots[i] = (vnv_root){allocate(1, sizeof(vnv_handle)), (uint16_t)vnv_get32(at)};
+        roots[i] = (vnv_root){allocate(1, sizeof(vnv_range_)), (uint16_t)vnv_get32(at)};
     generated.description = at;
     generated.description_size = vnv_get32(start + 4);
     generated.bit_table = at + generated.description_size;
@@ -160,6 +162,12 @@ static bool is_queue(const object *entry)
     return schema.types[entry->type].kind == VNV_KIND_QUEUE;
 }
 
+static uint32_t handle_of_root_at(uint32_t root)
+{
+    const uint32_t block = vnv_read_word(&heap, vnv_anchor(&heap, VNV_ANCHOR_SCHEMA));
+    return block + vnv_block_size(&heap, block) - (4 * (schema.root_count - root));
+}
+
 static void add(const object *entry)
 {
     static const uint8_t empty_queue[VNV_QUEUE_HEADER_SIZE];
@@ -169,11 +177,8 @@ static void add(const object *entry)
     vnv_write_bytes(&heap, heap.space.limbo, is_queue(entry) ? empty_queue : entry->bytes, size);
     vnv_table_add(&heap, entry->handle,
                   entry->type | (entry->root == NO_ROOT ? 0 : VNV_ENTRY_ROOT));
-    if (entry->root != NO_ROOT) {
-        const uint32_t block = vnv_read_word(&heap, vnv_anchor(&heap, VNV_ANCHOR_SCHEMA));
-        const uint32_t end = block + vnv_block_size(&heap, block);
-        vnv_write_word(&heap, end - (4 * (schema.root_count - entry->root)), entry->handle);
-    }
+    if (entry->root != NO_ROOT)
+        vnv_write_word(&heap, handle_of_root_at(entry->root), entry->handle);
     check(heap.failure);
 }
 
@@ -185,12 +190,17 @@ static void fill_queue(const object *queue)
 
 static void populate(const vnv_config *config)
 {
+    const uint32_t ranges_size = read_word();
+    uint8_t *ranges = read_bytes(ranges_size);
     const uint32_t entries = read_word();
     uint8_t *handles = read_bytes(4 * entries);
     const uint32_t count = read_word();
     object *objects = allocate(count, sizeof *objects);
 
     check(vnv_format(&heap, &schema, config));
+    /* The window is the target's. The runtime here leaves the table alone, since it has not been
+     * told that the schema has pointers. */
+    vnv_write_bytes(&heap, handle_of_root_at(0) - ranges_size, ranges, ranges_size);
     clear_table(entries);
     for (object *entry = objects; entry < objects + count; entry++) {
         entry->handle = read_word();
@@ -215,6 +225,7 @@ static void populate(const vnv_config *config)
     check(vnv_close(&heap));
     free(objects);
     free(handles);
+    free(ranges);
 }
 
 int main(int argc, char **argv)

@@ -1,5 +1,7 @@
 """Builds and runs programs over a schema: on the host, and on emulated RV32 and AVR."""
 
+import tempfile
+from functools import partial
 from pathlib import Path
 
 from support import ASSERTIONS, ROOT, RUNTIME, UBSAN, VNVGEN, build, run
@@ -7,6 +9,7 @@ from targets import first_line_from_avr, gcc_for, link_for_rv32, run_on_rv32
 
 HERE = Path(__file__).parent
 ZOO = HERE / "zoo.h"
+WIRED = HERE / "wired.h"
 TOOLCHAINS = ROOT / "tests/toolchains"
 
 
@@ -33,6 +36,18 @@ class Boards:
             return run_on_rv32(link_for_rv32(runtime, program, *inputs), *arguments)
         run(*gcc_for(cpu), *inputs, *runtime.glob("*/*.o"), "-Wl,--gc-sections", "-o", program)
         return first_line_from_avr(program)
+
+    def far_firmware(self, cpu, schema, source, *flags):
+        """Builds a far file once. Returns a function that runs it, and gives what it printed."""
+        folder = Path(tempfile.mkdtemp(dir=self.folder))
+        run(VNVGEN, "generate", schema, "-o", folder, "--", *flags)
+        flags = (f"-I{folder}", f"-I{RUNTIME}/include", *flags)
+        run(VNVGEN, "cc", "--far", *gcc_for(cpu), *flags, "-c", source, "-o", folder / "far.o")
+        inputs = (*flags, folder / "far.o", folder / f"{schema.stem}_vnv.c")
+        if cpu == "host":
+            program = build(folder / "program", *inputs, RUNTIME / "drivers/ram.c", flags=UBSAN)
+            return partial(run, program)
+        return partial(run_on_rv32, link_for_rv32(self._runtime(cpu), folder / "program", *inputs))
 
     def fill(self, cpu):
         image = self.folder / f"{cpu}.bin"

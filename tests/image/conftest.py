@@ -1,7 +1,9 @@
-"""Fixtures around zoo.h, the schema that has every kind of field."""
+"""Fixtures around zoo.h, which has every kind of field of format 1, and wired.h, of format 2."""
+
+from functools import cache
 
 import pytest
-from image.boards import ZOO, Boards
+from image.boards import HERE, WIRED, ZOO, Boards
 from support import ROOT
 from vnvgen.image.target import lay_out
 
@@ -28,3 +30,25 @@ def zoo_image(boards):
 @pytest.fixture(scope="session")
 def zoo_target():
     return lay_out(ZOO, (), "gcc")
+
+
+@pytest.fixture(scope="session")
+def wired_firmware(boards):
+    return cache(lambda cpu: boards.far_firmware(cpu, WIRED, HERE / "wired_firmware.c"))
+
+
+@pytest.fixture(scope="session")
+def wired_image(boards, wired_firmware):
+    """What wired_firmware.c leaves on a CPU."""
+
+    @cache
+    def filled(cpu):
+        wired_firmware(cpu)("fill", boards.folder / f"wired-{cpu}.bin")
+        return boards.folder / f"wired-{cpu}.bin"
+
+    return filled
+
+
+@pytest.fixture(scope="session")
+def wired_target():
+    return lay_out(WIRED, (), "gcc")

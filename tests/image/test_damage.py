@@ -25,7 +25,9 @@ class DamagedImage:
         self.store = self.heap.store
         self.device = bytearray(device)
         self.named = {each.name: each for each in self.heap.objects.values()}
-        self.node = next(each for each in self.named.values() if each.type.name == "node")
+        self.node = next(
+            each for each in self.named.values() if not each.is_root and not each.type.element_size
+        )
         self.log = self.store.side * self.store.half_size + (self.store.log_block + 31) // 32 * 32
 
     def put(self, address, word):
@@ -139,7 +141,7 @@ def test_every_flipped_bit_under_a_checksum_is_found(zoo_image):
 
 
 def later_format(image):
-    label = image[:4] + b"\2" + image[5:12]
+    label = image[:4] + b"\3" + image[5:12]
     return label + struct.pack("<I", zlib.crc32(label)) + image[16:]
 
 
@@ -153,7 +155,7 @@ def later_format(image):
         (lambda image: bytes(100) + image[100:], "the label is damaged or missing"),
         (lambda image: image[1:], "not a vnv image"),
         (lambda image: b"a short text", "not a vnv image"),
-        (later_format, "the image has format 2"),
+        (later_format, "the image has format 3"),
     ],
 )
 def test_what_is_no_image_gets_its_own_message(closed_image, tmp_path, change, message):
@@ -230,8 +232,9 @@ def exercise(device, target):
         return "damaged"
     plan = Plan(target, values, len(device))
     again = Heap(write_image(target, plan, Limits(len(device), 400, 0)))
-    for section in ("roots", "arrays", "queues", "objects"):
-        assert repr(document.contents(again)[section]) == repr(shown[section])
+    rebuilt = document.contents(again)
+    for section in rebuilt.keys() - {"handles"}:
+        assert repr(rebuilt[section]) == repr(shown[section])
     return "rebuilt"
 
 

@@ -69,7 +69,7 @@ def test_a_bad_value_is_refused_at_its_line(zoo_target, tmp_path, fields, messag
         ("[]", "expected a mapping, not a list"),
         ('{"root": {}}', "did you mean 'roots'?"),
         ('{"history": []}', "put it under 'arrays'"),
-        ('{"zzz": []}', "sections: roots, arrays, queues, objects"),
+        ('{"zzz": []}', "sections: roots, arrays, variables, arenas, queues, objects"),
         ('{"roots": {"history": []}}', "there is no such root"),
         ('{"queues": {"outbox": {}}}', "expected a list"),
         ('{"objects": {"nod": {}}}', "did you mean 'node'?"),

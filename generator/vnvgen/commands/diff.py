@@ -77,7 +77,7 @@ def _read(path: Path, args: argparse.Namespace) -> tuple[Catalogue, int]:
     try:
         with open_dump(path) as dump:
             store = Store(dump)
-            catalogue, _ = read_schema(store)
+            catalogue = read_schema(store).catalogue
     except Unreadable as error:
         raise error.for_user(path) from None
     if not catalogue.is_described:

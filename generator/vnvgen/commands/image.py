@@ -14,7 +14,13 @@ from ..image.store import LARGEST_UNLIMITED
 from ..image.target import Target, lay_out
 from ..image.values import explain, read_values
 from ..image.writer import Limits, all_pieces, written_pieces
-from ..stored_format import CHECKPOINT_OVERHEAD, MAX_STORAGE_SIZE, MIN_DIRTY_LIMIT, MIN_STORAGE_SIZE
+from ..stored_format import (
+    CHECKPOINT_OVERHEAD,
+    MAX_STORAGE_SIZE,
+    MIN_DIRTY_LIMIT,
+    MIN_STORAGE_SIZE,
+    PART_COUNT,
+)
 from ..writing import write_files
 from .arguments import add_compiler_argument, add_schema_argument, byte_count
 
@@ -41,6 +47,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--context-size", "as in the firmware's vnv_config (default: 0)"),
     ):
         parser.add_argument(flag, metavar="BYTES", type=byte_count, help=meaning)
+    parser.add_argument(
+        "--far-part",
+        metavar="N",
+        type=int,
+        choices=range(1, PART_COUNT + 1),
+        help="as in the firmware's vnv_config (default: that of the inspected image, or 1)",
+    )
     add_compiler_argument(parser)
 
 
@@ -54,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
     target = lay_out(args.schema, args.flags, args.cc)
     _check_arrays(target)
     try:
-        plan = Plan(target, values, limits.size)
+        plan = Plan(target, values, limits.size, args.far_part)
     except BadValues as bad:
         raise explain(bad.errors, args.values or args.schema) from None
     _save(args.output, written_pieces(target, plan, limits), limits.size)
@@ -62,10 +75,11 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _check_arrays(target: Target) -> None:
-    total = sum(type_.length * type_.element_size for type_ in target.catalogue.types)
+    total = sum(type_.range_size for type_ in target.catalogue.types)
     most = LARGEST_UNLIMITED // 2
     if total > most:
-        message = f"the arrays take {total} bytes; vnvgen fills at most {most >> 20} MiB"
+        what = "arrays" if target.catalogue.format == 1 else "arrays, variables and arenas"
+        message = f"the {what} take {total} bytes; vnvgen fills at most {most >> 20} MiB"
         raise UserError(Diagnostic(message, help="let the program format this device itself"))
 
 

@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--check",
         action="store_true",
-        help="in place of the values, list dangling handles and objects that no root reaches",
+        help="in place of the values, list what dangles, and objects that no root reaches",
     )
 
 
@@ -70,7 +70,8 @@ def _verdict(heap: Heap, findings: list[Finding]) -> Iterator[str]:
     yield ""
     yield f"damage: {counts['damage'] or 'none'}"
     if heap.catalogue.is_described:
-        yield f"dangling handles: {counts['dangling'] or 'none'}"
+        links = "handles and pointers" if heap.catalogue.keeps_ranges else "handles"
+        yield f"dangling {links}: {counts['dangling'] or 'none'}"
         yield f"unreachable objects: {counts['unreachable'] or 'none'}"
     else:
         yield "handles were not followed: the schema was not generated, so it has no description"

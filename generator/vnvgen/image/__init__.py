@@ -5,16 +5,20 @@ Each module calls only those after it.
 For building (`vnvgen image`):
 writer                  has the real runtime write the image
 plan                    gives each object its handle and its bytes
-encode, values          from a value to bytes, and from a file to values
+kept_ranges             chooses the part and the ranges
+arena_values, encode    from a value to bytes
 target                  asks the target's compiler for a schema's layout and defaults
 
 For showing and comparing (`vnvgen inspect`, `vnvgen diff`):
 terminal, document      the result as text, and as JSON
 compare                 what a migration from one catalogue to another does
-decode, links           from bytes to values, and where handles lead
+decode, links           from bytes to values, and where handles and pointers lead
+pointers, values        a pointer as C would write it, and a file of values
 
 For reading:
-heap, blocks            objects, arrays and queues, and the allocator's blocks
+heap                    objects, arrays, variables, arenas and queues
+blocks, arena           the blocks of the heap's allocator, and of an arena's
+addresses               the range table, and the far address of everything
 catalogue, description  the stored schema: its types and roots, and their fields
 store                   the bytes by address, as of the last checkpoint
 input_files, label      opens a user's file, and tells whether it holds a heap

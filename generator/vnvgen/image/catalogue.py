@@ -6,8 +6,19 @@ import struct
 import zlib
 from dataclasses import dataclass
 
-from ..stored_format import CATEGORIES, SCHEMA_HEADER, SCHEMA_TYPE, WORD_SIZE, Category, Kind
-from .description import COMPOUNDS, BadDescription, ByteOrder, Node, read_description
+from ..stored_format import (
+    CATEGORIES,
+    SCHEMA_HEADER,
+    SCHEMA_IS_FORMAT_2,
+    SCHEMA_TYPE,
+    WORD_SIZE,
+    Category,
+    Kind,
+    range_table_size,
+)
+from .description import COMPOUNDS, LINKS, BadDescription, ByteOrder, Node, read_description
+
+_BYTE_ARRAYS: dict[Kind, Category] = {Kind.VARIABLE: "variable", Kind.ARENA: "arena"}
 
 
 @dataclass(eq=False)
@@ -15,10 +26,19 @@ class Type:
     index: int
     name: str
     category: Category
-    length: int  # of an array; else 0
+    length: int  # of an array; the bytes of a variable or an arena; else 0
     size: int  # of an object without its flexible array member; else 0
     element_size: int
     node: Node | None = None  # None if the schema was not generated
+
+    @property
+    def has_range(self) -> bool:
+        return self.category in ("array", "variable", "arena")
+
+    @property
+    def range_size(self) -> int:
+        """The bytes of an array, a variable or an arena."""
+        return self.length * self.element_size
 
 
 @dataclass(eq=False)
@@ -43,11 +63,25 @@ class Catalogue:
         return _counts(self.body)[2] > 0
 
     @property
+    def format(self) -> int:
+        return _format(self.body)
+
+    @property
+    def kinds(self) -> frozenset[Kind]:
+        """Of all its types and their fields."""
+        return frozenset().union(*(type_.node.kinds_within for type_ in self.types if type_.node))
+
+    @property
+    def keeps_ranges(self) -> bool:
+        """Whether its bytes may hold far pointers, so that its range table is in use."""
+        return not self.kinds.isdisjoint((Kind.POINTER, Kind.ARENA))
+
+    @property
     def pointer_size(self) -> int | None:
-        """The size of the target's pointers. None if no field is a handle, which would show it."""
+        """The size of the target's pointers. None if no field is a handle or a pointer."""
         nodes = [type_.node for type_ in self.types if type_.node]
-        while node := next((node for node in nodes if node.holds_handles), None):
-            if node.kind == Kind.HANDLE:
+        while node := next((node for node in nodes if node.kinds_within & LINKS), None):
+            if node.kind in LINKS:
                 return node.size
             nodes = node.children
         return None
@@ -59,15 +93,23 @@ class Catalogue:
 
 def _counts(body: bytes) -> tuple[int, int, int]:
     """The number of types, the number of roots, and the size of the description."""
-    return SCHEMA_HEADER.unpack(body[: SCHEMA_HEADER.size].ljust(SCHEMA_HEADER.size, b"\0"))
+    header = body[: SCHEMA_HEADER.size].ljust(SCHEMA_HEADER.size, b"\0")
+    types, roots, description_size = SCHEMA_HEADER.unpack(header)
+    return types & ~SCHEMA_IS_FORMAT_2, roots, description_size
 
 
-def root_count(body: bytes) -> int:
-    return _counts(body)[1]
+def _format(body: bytes) -> int:
+    return 2 if int.from_bytes(body[:2], "little") & SCHEMA_IS_FORMAT_2 else 1
+
+
+def tail_sizes(body: bytes) -> tuple[int, int]:
+    """The sizes of what follows a body that starts so: the range table, and the roots' handles."""
+    roots = _counts(body)[1]
+    return range_table_size(roots) if _format(body) == 2 else 0, WORD_SIZE * roots
 
 
 def read_catalogue(body: bytes) -> Catalogue:
-    """`body` is a schema block without its fingerprint and its roots' handles."""
+    """`body` is a schema block without its fingerprint, its range table and its roots' handles."""
     type_count, roots, description_size = _counts(body)
     roots_at = SCHEMA_HEADER.size + SCHEMA_TYPE.size * type_count
     description_at = roots_at + WORD_SIZE * roots
@@ -86,6 +128,8 @@ def read_catalogue(body: bytes) -> Catalogue:
         except BadDescription as error:
             error.position += description_at
             raise
+    if catalogue.format == 1 and max(catalogue.kinds, default=0) > Kind.ROOT:
+        raise BadDescription("a schema of format 1 has a variable, an arena or a pointer", 0)
     return catalogue
 
 
@@ -104,6 +148,7 @@ def _attach(catalogue: Catalogue, nodes: list[Node]) -> None:
         if not _describes(node, type_):
             raise BadDescription(f"the description of type {type_.index} does not fit it", 0)
         type_.name, type_.node = node.name, node
+        type_.category = _BYTE_ARRAYS.get(node.kind, type_.category)
     for root, node in zip(roots, nodes[len(types) :], strict=True):
         if node.kind != Kind.ROOT or node.target != root.type.index:
             raise BadDescription(f"the description of {root.name} does not fit it", 0)
@@ -113,8 +158,12 @@ def _attach(catalogue: Catalogue, nodes: list[Node]) -> None:
 
 
 def _describes(node: Node, type_: Type) -> bool:
+    if node.kind in _BYTE_ARRAYS:
+        is_bytes = type_.category == "array" and type_.element_size == 1
+        is_whole = node.kind == Kind.ARENA or node.element.size == node.size
+        return is_bytes and is_whole and 0 < node.size == type_.length
     if type_.category == "array":
-        return node.kind == Kind.ARRAY and 0 < node.size == type_.length * type_.element_size
+        return node.kind == Kind.ARRAY and 0 < node.size == type_.range_size
     if type_.category == "queue":
         return node.kind == Kind.QUEUE and node.element.size == type_.element_size
     if node.kind not in COMPOUNDS or not 0 < node.size == type_.size:

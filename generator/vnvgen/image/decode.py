@@ -3,24 +3,29 @@
 from __future__ import annotations
 
 import math
+import re
 import struct
 from collections.abc import Callable
 from typing import Any
 
 from ..stored_format import Kind
 from .catalogue import Type
-from .description import COMPOUNDS, INTEGERS, ChildList, Node
+from .description import COMPOUNDS, INTEGERS, LINKS, ChildList, Node
 from .heap import Heap, Object
+from .pointers import spell
 
 # Keys for values that plain JSON cannot hold. They start with `$`, so no field has such a name.
 HEX = "$hex"  # raw bytes
 CHARS = "$chars"  # text with no terminator
-DANGLING = "$dangling"  # a handle that leads to no object
+DANGLING = "$dangling"  # a handle or a pointer that leads to nothing
 
 # An image may give this many values for each byte, and this many more, before unions are shown as
 # bytes instead.
 _VALUES_PER_BYTE = 4
 _SPARE_VALUES = 250_000
+
+# An arena is given as lines of up to 64 bytes, which leave out runs of zeros.
+_ARENA_LINE = re.compile(rb"[^\0](?:(?!\0{16}).){0,63}", re.DOTALL)
 
 _Read = Callable[[int], Any]  # from an address to the value there
 
@@ -91,19 +96,35 @@ class Decoder:
         return value
 
     def array(self, object_: Object) -> Any:
+        if object_.type.node:
+            return self._rows(object_.type.node, object_.block)
         end = object_.block + object_.size
-        if object_.type.node and object_.type.node.element.kind not in COMPOUNDS:
-            return self._reader(object_.type.node)(object_.block)
         return self._elements(object_.type, range(object_.block, end, object_.type.element_size))
+
+    def variable(self, object_: Object) -> Any:
+        assert object_.type.node
+        return self._rows(object_.type.node.element, object_.block)
+
+    def arena(self, object_: Object) -> dict[str, str]:
+        lines = _ARENA_LINE.finditer(self._data[object_.block : object_.block + object_.size])
+        return {str(line.start()): line[0].rstrip(b"\0").hex() for line in lines}
 
     def queue(self, header: Object) -> list[Any]:
         return self._elements(header.type, self._heap.queues[header].elements)
 
+    def _rows(self, node: Node, start: int) -> Any:
+        """A value that fills a table: a struct has one row, and an array one for each element."""
+        if node.kind == Kind.ARRAY and node.element.kind in COMPOUNDS:
+            addresses = range(start, start + node.size, node.element.size)
+            return list(map(self._compound_reader(node.element), addresses))
+        return self._row_reader(node)(start)
+
+    def _row_reader(self, node: Node) -> _Read:
+        return self._compound_reader(node) if node.kind in COMPOUNDS else self._reader(node)
+
     def _elements(self, type_: Type, addresses: range | list[int]) -> list[Any]:
         if type_.node:
-            element = type_.node.element
-            reader = self._compound_reader if element.kind in COMPOUNDS else self._reader
-            return list(map(reader(element), addresses))
+            return list(map(self._row_reader(type_.node.element), addresses))
         return [{HEX: self._data[at : at + type_.element_size].hex()} for at in addresses]
 
     def _sequence(self, node: Node, start: int, end: int) -> Any:
@@ -129,8 +150,9 @@ class Decoder:
             return self._compound_reader(node)
         if node.kind == Kind.ARRAY:
             return lambda at: self._sequence(node, at, at + size)
-        if node.kind == Kind.HANDLE:
-            return lambda at: self._link(node, int.from_bytes(data[at : at + size], node.order))
+        if node.kind in LINKS:
+            link = self._handle if node.kind == Kind.HANDLE else self._pointer
+            return lambda at: link(node, int.from_bytes(data[at : at + size], node.order))
         if node.kind in INTEGERS:
             return self._integer_reader(node)
         if node.kind == Kind.FLOAT and (codec := float_codec(node)):
@@ -159,8 +181,17 @@ class Decoder:
 
         return read
 
-    def _link(self, node: Node, handle: int) -> Any:
+    def _handle(self, node: Node, handle: int) -> Any:
         if not handle:
             return None
         found = self._heap.resolve(handle, node.target)
         return found.name if found else {DANGLING: handle}
+
+    def _pointer(self, node: Node, pointer: int) -> Any:
+        """An address is text, since many readers of JSON would round a number of 64 bits."""
+        found = self._heap.follow(pointer)
+        if not found:
+            return {DANGLING: hex(pointer)} if pointer else None
+        target, offset = found
+        text = spell(target.name, target.type, offset, node.pointee)
+        return {DANGLING: text} if self._heap.is_unused(target, offset) else text

@@ -9,6 +9,7 @@ from typing import Literal
 from ..stored_format import (
     DESCRIPTION_HEADER,
     ENUMERATOR_VALUE,
+    NO_NODE,
     NODE,
     NODE_IS_BIT_FIELD,
     WORD_SIZE,
@@ -23,6 +24,8 @@ _INTEGER_SIZES = (1, 2, 4, 8, 16)
 
 INTEGERS = (Kind.UNSIGNED, Kind.SIGNED, Kind.BOOL, Kind.CHAR, Kind.ENUM)
 COMPOUNDS = (Kind.STRUCT, Kind.UNION)
+LINKS = frozenset((Kind.HANDLE, Kind.POINTER))
+_ONLY_AT_THE_TOP = {Kind.QUEUE, Kind.ROOT, Kind.VARIABLE, Kind.ARENA}
 
 
 class BadDescription(Exception):
@@ -80,12 +83,8 @@ class ChildList:
         return any(child.overlaps for child in self.nodes if child.is_anonymous)
 
     @cached_property
-    def holds_handles(self) -> bool:
-        return any(child.holds_handles for child in self.nodes)
-
-    @cached_property
-    def may_hold_handle(self) -> bool:
-        return any(child.may_hold_handle for child in self.nodes)
+    def kinds_within(self) -> frozenset[Kind]:
+        return frozenset().union(*(child.kinds_within for child in self.nodes))
 
     @cached_property
     def extent(self) -> int:
@@ -120,6 +119,7 @@ class Node:
     child_list: ChildList = field(repr=False)
     was: tuple[str, ...] = ()  # earlier names
     target: int = 0  # the index of the type that a handle or a root refers to
+    pointee: Node | None = field(default=None, repr=False)  # of a pointer, if a node has its type
     value: int = 0  # of an enumerator
     bits: int = 0  # the width of a bit-field
     shift: int = 0  # the position of a bit-field's lowest bit in its byte
@@ -172,14 +172,26 @@ class Node:
         """Whether some of `members` share their bytes."""
         return self.kind == Kind.UNION or self.child_list.overlaps
 
-    @property
-    def holds_handles(self) -> bool:
-        return self.kind == Kind.HANDLE or self.child_list.holds_handles
+    @cached_property
+    def kinds_within(self) -> frozenset[Kind]:
+        """Its own kind, and those of its parts at any depth."""
+        return self.child_list.kinds_within | {self.kind}
 
-    @property
-    def may_hold_handle(self) -> bool:
-        """Unlike `holds_handles`, true of every union, as collection searches all their bytes."""
-        return self.kind in (Kind.HANDLE, Kind.UNION) or self.child_list.may_hold_handle
+    @cached_property
+    def has_untyped_bytes(self) -> bool:
+        """Whether it has bytes that could hold anything: those of a union or an arena."""
+        return not self.kinds_within.isdisjoint((Kind.UNION, Kind.ARENA))
+
+    @cached_property
+    def may_hold_link(self) -> bool:
+        return self.has_untyped_bytes or not self.kinds_within.isdisjoint(LINKS)
+
+    def has_type_of(self, other: Node) -> bool:
+        """Within one description, in which all uses of a struct or an enum share their children."""
+        is_alike = (self.kind, self.size, self.target) == (other.kind, other.size, other.target)
+        if is_alike and self.kind == Kind.ARRAY:
+            return self.element.has_type_of(other.element)
+        return is_alike and self.child_list is other.child_list
 
     @property
     def extent(self) -> int:
@@ -231,11 +243,15 @@ class _Reader:
         self._order: ByteOrder = "big" if is_big_endian else "little"
         self._nodes: dict[int, Node] = {}
         self._child_lists: dict[tuple[int, int], ChildList] = {}
+        self._pointers: list[tuple[Node, int]] = []  # each with the index of its pointee
 
     def read(self, count: int) -> list[Node]:
         if count > self._count:
             raise BadDescription("the description lacks some of the types and roots", 0)
-        return [self._node(index, 0) for index in range(count)]
+        nodes = [self._node(index, 0) for index in range(count)]
+        for pointer, index in self._pointers:  # only now, since a struct may point to its own type
+            pointer.pointee = self._node(index, 0)
+        return nodes
 
     def _node(self, index: int, depth: int) -> Node:
         if index in self._nodes:
@@ -252,7 +268,7 @@ class _Reader:
     def _build(self, position: int, depth: int) -> Node:
         kind_byte, names_offset, child, count, offset, size = NODE.unpack_from(self._data, position)
         kind = kind_byte & ~NODE_IS_BIT_FIELD
-        if not Kind.UNSIGNED <= kind <= Kind.ROOT:
+        if not Kind.UNSIGNED <= kind <= max(Kind):
             raise ValueError(f"has the unknown kind {kind}")
         if depth > _MAX_DEPTH:
             raise ValueError("contains itself")
@@ -272,6 +288,10 @@ class _Reader:
             node.offset = node.size = 0
         if node.kind in (Kind.HANDLE, Kind.ROOT):
             node.target = child
+        if node.kind == Kind.POINTER and child != NO_NODE:
+            if child >= self._count:
+                raise ValueError("points to a type that does not exist")
+            self._pointers.append((node, child))
         node.is_signed = (
             node.kind == Kind.SIGNED
             or (node.kind == Kind.CHAR and self._is_char_signed == 1)
@@ -310,17 +330,17 @@ class _Reader:
         kinds = node.child_list.kinds
         if node.kind == Kind.ENUM:
             return kinds <= {Kind.ENUMERATOR} and (node.bits > 0 or node.size in _INTEGER_SIZES)
-        if kinds & {Kind.ENUMERATOR, Kind.QUEUE, Kind.ROOT}:
+        if Kind.ENUMERATOR in kinds or kinds & _ONLY_AT_THE_TOP:
             return False
         if node.kind in COMPOUNDS:
             return (
                 node.size == 0 or node.child_list.extent <= node.size
             ) and node.child_list.has_named_members
-        if node.kind in (Kind.ARRAY, Kind.QUEUE):
+        if node.kind in (Kind.ARRAY, Kind.QUEUE, Kind.VARIABLE):
             is_single = len(node.children) == 1 and not node.element.bits
             return is_single and node.element.size > 0 and node.size % node.element.size == 0
         if node.kind in INTEGERS:
             return not kinds and (node.bits > 0 or node.size in _INTEGER_SIZES)
-        if node.kind == Kind.HANDLE and node.size not in (2, 4, 8):
+        if node.kind in LINKS and node.size not in (2, 4, 8):
             return False
         return not kinds and node.target < max(self._type_count, 1)

@@ -3,25 +3,35 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from ..stored_format import BLOCK_HEADER_SIZE, FORMAT_VERSION, MIN_LISTED_SPAN, TABLE_ENTRY, span_of
+from ..stored_format import BLOCK_HEADER_SIZE, MIN_LISTED_SPAN, TABLE_ENTRY, Category, span_of
+from .addresses import RangeTable
 from .decode import Decoder
 from .findings import Finding
-from .heap import Heap
+from .heap import Heap, Object
 
 Document = dict[str, Any]
 
+# The section that has the roots of each category.
+SECTIONS: dict[Category, str] = {
+    "object": "roots",
+    "array": "arrays",
+    "variable": "variables",
+    "arena": "arenas",
+    "queue": "queues",
+}
+
 # How many levels of each section get lines of their own.
-_UNFOLDED = {"space": 2, "arrays": 2, "queues": 2, "objects": 2}
+_UNFOLDED = {"space": 2, "arrays": 2, "arenas": 2, "queues": 2, "objects": 2, "ranges": 2}
 
 
 def summary(heap: Heap) -> Document:
     store, record = heap.store, heap.store.record
     return {
         "image": {
-            "format": FORMAT_VERSION,
+            "format": max(store.format, heap.catalogue.format),  # the label is upgraded last
             "size": 2 * store.half_size,
             "handle_bits": store.handle_bits,
             "log_capacity": store.log_capacity,
@@ -35,20 +45,23 @@ def summary(heap: Heap) -> Document:
             "interrupted": record.is_interrupted,
         },
         "space": _space(heap),
+        **({"ranges": _ranges(heap.range_table)} if heap.range_table else {}),
     }
 
 
 def contents(heap: Heap) -> Document:
-    """The values: roots, arrays, queues and other objects, and the table of handles."""
+    """The values of the roots and of the other objects, and the table of handles."""
     decoder = Decoder(heap)
-    sections: Document = {"roots": {}, "arrays": {}, "queues": {}}
+    readers: dict[Category, Callable[[Object], Any]] = {
+        "object": decoder.object,
+        "array": decoder.array,
+        "queue": decoder.queue,
+    }
+    if heap.catalogue.format == 2:
+        readers |= {"variable": decoder.variable, "arena": decoder.arena}
+    sections: Document = {SECTIONS[category]: {} for category in readers}
     for root, object_ in heap.roots.items():
-        section, read = {
-            "object": ("roots", decoder.object),
-            "array": ("arrays", decoder.array),
-            "queue": ("queues", decoder.queue),
-        }[root.type.category]
-        sections[section][root.name] = read(object_)
+        sections[SECTIONS[root.type.category]][root.name] = readers[root.type.category](object_)
     objects: Document = {}
     names: dict[int, str] = {}
     for handle, object_ in heap.objects.items():
@@ -64,6 +77,18 @@ def findings_section(findings: Iterable[Finding]) -> Document:
     return {"findings": [finding._asdict() for finding in findings]}
 
 
+def _ranges(table: RangeTable) -> Document:
+    return {
+        "part": [hex(number) for number in table.part],
+        "next": hex(table.next),
+        "roots": {
+            root.name: [hex(number) for number in each]
+            for root, each in table.ranges.items()
+            if each.start
+        },
+    }
+
+
 def _space(heap: Heap) -> Document:
     """What the bytes of one half are used for. Each is counted once."""
     store = heap.store
@@ -74,7 +99,7 @@ def _space(heap: Heap) -> Document:
         if object_ in heap.queues:
             row["count"] = len(heap.queues[object_].elements)
         elif object_.type.category != "queue":
-            row["count"] += object_.type.length or 1
+            row["count"] += object_.type.length if object_.type.category == "array" else 1
     free = _free_runs(heap)
     space = {
         "types": types,
@@ -89,6 +114,19 @@ def _space(heap: Heap) -> Document:
         "free": sum(free),
         "free_blocks": len(free),
         "largest_free_block": max(free, default=0),
+        **({"arenas": _arenas(heap)} if heap.arenas else {}),
+    }
+
+
+def _arenas(heap: Heap) -> Document:
+    return {
+        object_.name: {
+            "size": arena.size,
+            "used": sum(arena.used.values()),
+            "free": arena.free_bytes,
+            "blocks": len(arena.used),
+        }
+        for object_, arena in heap.arenas.items()
     }
 
 

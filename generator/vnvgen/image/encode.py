@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
@@ -11,11 +12,11 @@ from ..schema.faults import did_you_mean, listing, shorten
 from ..schema.yaml_tree import has_leading_zero, number
 from ..stored_format import Kind
 from .decode import CHARS, HEX, float_codec
-from .description import COMPOUNDS, Node
+from .description import COMPOUNDS, LINKS, Node
 from .values import BadValue, PlainScalar
 
-# Gives the handle to store in a field. Its arguments are the field, the value, the keys that lead
-# to the value, and whether the field lies in a union.
+# Gives the handle or the pointer to store in a field. Its arguments are the field, the value, the
+# keys that lead to the value, and whether the field lies in a union.
 Linker = Callable[[Node, Any, list[str | int], bool], int]
 
 _TRUTH = {"true": 1, "false": 0}
@@ -40,6 +41,15 @@ def whole_number(value: Any) -> int:
         raise BadValue(f"expected a whole number, not {describe(value)}")
     # Converting 1e9999999 would take long, so any huge number becomes one that fits no field.
     return int(given) if given.adjusted() < 60 else 2**200
+
+
+def address_of(value: Any) -> int:
+    """A far address: a number, or hexadecimal text as `vnvgen inspect` writes it."""
+    is_text = isinstance(value, str) and re.fullmatch("0x[0-9a-fA-F]{1,16}", value)
+    address = int(value, 16) if is_text else whole_number(value)
+    if address >> 64:
+        raise BadValue(f"{describe(value)} is not an address")
+    return address
 
 
 def _decimal(value: Any) -> Decimal | None:
@@ -111,13 +121,13 @@ def _real(node: Node, value: Any) -> bytes:
 class Encoder:
     """Writes values into the bytes of objects.
 
-    `renumbers` says that the values come from an image whose objects now get other handles. Raw
-    bytes that may hold a handle are then refused.
+    `changed` has HANDLE if the values come from an image whose objects now get other handles, and
+    POINTER if its addresses change. Raw bytes that may hold one of those are then refused.
     """
 
-    def __init__(self, link: Linker, renumbers: bool) -> None:
+    def __init__(self, link: Linker, changed: set[Kind]) -> None:
         self._link = link
-        self._renumbers = renumbers
+        self._changed = changed
         self._is_rechecking = False
         self._keys: list[str | int] = []
         self._unions = 0  # how many unions lie around the current field
@@ -136,9 +146,8 @@ class Encoder:
         size = node.size or (len(data) - at if node.is_flexible else 0)
         raw = flat_bytes(node, value) if isinstance(value, (dict, str)) else None
         if raw is not None:
-            if self._renumbers and node.holds_handles and any(raw):
-                advice = "give the member that is in use by its name, or keep the image's size"
-                raise BadValue("these bytes may hold a handle, and objects get new ones", advice)
+            if any(raw):
+                _refuse_links(self._changed & node.kinds_within)
             data[at : at + size] = _fitted(raw, size, node, isinstance(value, str))
         elif node.kind in COMPOUNDS:
             self._put_members(data, at, node, {} if value is None else value)
@@ -147,7 +156,7 @@ class Encoder:
         elif node.kind == Kind.FLOAT:
             data[at : at + size] = _real(node, value)
         else:
-            if node.kind == Kind.HANDLE:
+            if node.kind in LINKS:
                 result = self._link(node, value, self._keys, self._unions > 0)
             else:
                 result = _integer(node, value)
@@ -201,6 +210,15 @@ class Encoder:
         self._put(data, at + member.offset, member, value)
         self._unions -= is_shared
         self._keys.pop()
+
+
+def _refuse_links(kinds: set[Kind]) -> None:
+    advice = "give the member that is in use by its name"
+    if Kind.HANDLE in kinds:
+        message = "these bytes may hold a handle, and objects get new ones"
+        raise BadValue(message, f"{advice}, or keep the image's size")
+    if kinds:
+        raise BadValue("these bytes may hold a pointer, and the heap gets new addresses", advice)
 
 
 def _fitted(raw: bytes, size: int, node: Node, is_text: bool) -> bytes:

@@ -1,8 +1,10 @@
-"""The objects, arrays and queues of an image. Damage to one leaves the others readable."""
+"""The objects, ranges and queues of an image. Damage to one leaves the others readable."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 from zlib import crc32
 
 from ..stored_format import (
@@ -27,8 +29,10 @@ from ..stored_format import (
     make_handle,
     span_of,
 )
+from .addresses import AddressMap, RangeTable
+from .arena import Arena, Bytes, read_arena
 from .blocks import read_blocks
-from .catalogue import Catalogue, Root, Type, read_catalogue, root_count
+from .catalogue import Catalogue, Root, Type, read_catalogue, tail_sizes
 from .description import BadDescription
 from .dump import Dump
 from .findings import Finding, Unreadable
@@ -37,7 +41,7 @@ from .store import Store
 
 @dataclass(eq=False, slots=True)
 class Object:
-    """What a used table entry stands for: an object, an array, or a queue's header or segment."""
+    """What a used table entry stands for: an object, a range, or a queue's header or segment."""
 
     name: str
     number: int
@@ -54,43 +58,84 @@ class Queue:
     elements: list[int]  # their addresses, from the front
 
 
-def read_schema(store: Store) -> tuple[Catalogue, list[int]]:
-    """The catalogue, and for each root the address of its handle."""
+class StoredSchema(NamedTuple):
+    catalogue: Catalogue
+    range_table: range  # its addresses; none in format 1
+    root_handles: range  # the address of each
+
+
+def read_schema(store: Store) -> StoredSchema:
     block = store.schema_block
     size = store.block_size(block, "the schema", store.start + ANCHOR_SCHEMA_AT)
     store.check_decodable("the schema has", size, store.offset(block - BLOCK_HEADER_SIZE))
     body_at, end = block + FINGERPRINT_SIZE, block + size
-    handles_at = end - WORD_SIZE * root_count(store.read(body_at, SCHEMA_HEADER.size))
-    body = store.read(body_at, handles_at - body_at)
+    table_size, handles_size = tail_sizes(store.read(body_at, SCHEMA_HEADER.size))
+    table = range(end - handles_size - table_size, end - handles_size)
+    body = store.read(body_at, table.start - body_at)
     if crc32(body) != store.word(block):
         raise Unreadable("the schema does not match its fingerprint", store.offset(block))
     try:
-        return read_catalogue(body), list(range(handles_at, end, WORD_SIZE))
+        return StoredSchema(read_catalogue(body), table, range(table.stop, end, WORD_SIZE))
     except BadDescription as error:
         raise Unreadable(str(error), store.offset(body_at + error.position)) from None
+
+
+def read_range_table(
+    store: Store, schema: StoredSchema, findings: list[Finding]
+) -> RangeTable | None:
+    """None if the heap keeps no ranges, has yet to be given its part, or its table is damaged."""
+    data = store.read(schema.range_table.start, len(schema.range_table))
+    if not any(data):
+        return None
+    table = RangeTable.unpack(data, schema.catalogue.roots)
+    faults = [
+        Finding("damage", f"range table: {message}", store.offset(schema.range_table.start + at))
+        for message, at in table.faults()
+    ]
+    findings += faults
+    return None if faults or not schema.catalogue.keeps_ranges else table
 
 
 class Heap:
     def __init__(self, device: bytes | Dump) -> None:
         self.store = Store(device)
-        self.catalogue, root_handles = read_schema(self.store)
+        schema = read_schema(self.store)
+        self.catalogue = schema.catalogue
         self.findings: list[Finding] = []
+        self.range_table = read_range_table(self.store, schema, self.findings)
         self.blocks = read_blocks(self.store, self.findings)
         self.handles: list[int] = []  # for each table entry; an unused one has its next handle
         self.objects: dict[int, Object] = {}  # by handle
         self.roots: dict[Root, Object] = {}
         self.queues: dict[Object, Queue] = {}
+        self.arenas: dict[Object, Arena] = {}
         self._owners: dict[int, str] = {}
         self._claimed = 0  # bytes in the blocks that have an owner
         self._claim_reserved_blocks()
         self._read_table()
-        self._read_roots(root_handles)
+        self._read_roots(schema.root_handles)
         for block in sorted(self.blocks.used.keys() - self._owners.keys()):
             self._damage("a used block has no owner", block - BLOCK_HEADER_SIZE)
 
     def resolve(self, handle: int, type_index: int) -> Object | None:
         found = self.objects.get(handle)
         return found if found and found.type.index == type_index else None
+
+    def follow(self, pointer: int) -> tuple[Object, int] | None:
+        """What a far pointer leads into, and the offset there."""
+        return self._addresses.find(pointer) if self._addresses else None
+
+    def is_unused(self, target: Object, offset: int) -> bool:
+        """Whether this is a place in an arena that no block in use has."""
+        return target in self.arenas and self.arenas[target].is_unused(offset)
+
+    @cached_property
+    def _addresses(self) -> AddressMap[Object] | None:
+        if not self.range_table:
+            return None
+        roots = {object_: root for root, object_ in self.roots.items()}
+        things = ((object_, roots.get(object_)) for object_ in self.objects.values())
+        return AddressMap(self.range_table, self.store.id_bits, things)
 
     def _damage(self, message: str, address: int) -> None:
         self.findings.append(Finding("damage", message, self.store.offset(address)))
@@ -165,7 +210,7 @@ class Heap:
             message = f"{name} has {size} bytes, which its type does not allow"
             self._damage(message, block - BLOCK_HEADER_SIZE)
 
-    def _read_roots(self, addresses: list[int]) -> None:
+    def _read_roots(self, addresses: range) -> None:
         unnamed = {object_ for object_ in self.objects.values() if object_.is_root}
         for root, address in zip(self.catalogue.roots, addresses, strict=True):
             found = self.resolve(self.store.word(address), root.type.index)
@@ -177,10 +222,23 @@ class Heap:
             self.roots[root] = found
             if root.type.category == "queue":
                 self.queues[found] = self._read_queue(found)
+            elif root.type.category == "arena":
+                self.arenas[found] = self._read_arena(found)
         for stray in sorted(unnamed, key=lambda object_: object_.number):
             address = self.store.entry_address(stray.number)
             message = f"{stray.name} is marked as a root that the schema lacks"
             self._damage(message, address + TABLE_ENTRY_INFO_AT)
+
+    def _read_arena(self, arena: Object) -> Arena:
+        def word(at: int) -> int:
+            return self.store.word(arena.block + at)
+
+        def damage(message: str, at: int) -> None:
+            self._damage(f"{arena.name} + {at}: {message}", arena.block + at)
+
+        what, offset = f"the blocks of {arena.name} take", self.store.offset(arena.block)
+        self.store.check_decodable(what, min(word(0), arena.size), offset)
+        return read_arena(Bytes(arena.size, word, damage))
 
     def _read_queue(self, header: Object) -> Queue:
         fields = QUEUE_HEADER.unpack(self.store.read(header.block, QUEUE_HEADER.size))
@@ -227,8 +285,8 @@ class Heap:
 
 
 def _can_have_size(type_: Type, size: int, is_root: bool) -> bool:
-    if type_.category == "array":
-        return is_root and size == type_.length * type_.element_size
+    if type_.has_range:
+        return is_root and size == type_.range_size
     if type_.category == "queue" and is_root:
         return size == QUEUE_HEADER.size
     extra = size - (SEGMENT_SLOTS_AT if type_.category == "queue" else type_.size)

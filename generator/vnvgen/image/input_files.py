@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO
 
 from ..diagnostics import Diagnostic, Location, UserError
-from ..stored_format import LABEL, MAGIC
+from ..stored_format import MAGIC, SEALED_LABEL_SIZE
 from .dump import READ_SIZE, Dump
 from .findings import Unreadable
 from .label import claimed_size
@@ -54,7 +54,7 @@ def _spool(stream: IO[bytes], copy: IO[bytes]) -> IO[bytes]:
 
     Such a stream may never end, so only as much is copied as its label says that the heap takes.
     """
-    claimed = claimed_size(data := stream.read(LABEL.size))
+    claimed = claimed_size(data := stream.read(SEALED_LABEL_SIZE))
     limit = claimed or _LONGEST_UNLABELLED_STREAM
     zeros = bytes(READ_SIZE)
     while data:

@@ -8,13 +8,14 @@ from ..stored_format import (
     BLANK_BYTES,
     CELL_SIZE,
     CRC_SIZE,
-    FORMAT_VERSION,
     INTENT,
     INTENT_AT,
     LABEL,
+    LABEL_FEATURES_AT,
     LABEL_HALF_SIZE_AT,
     LABEL_HANDLE_BITS_AT,
     LABEL_VERSION_AT,
+    LATEST_FORMAT,
     MAGIC,
     MAP_AT,
     MAX_STORAGE_SIZE,
@@ -24,6 +25,8 @@ from ..stored_format import (
     RECORD_AT,
     RECORD_SEARCH_EVERY_CELL_BELOW,
     RECORD_STATE_SIZE,
+    SEALED,
+    SEALED_LABEL_SIZE,
     WIDE_HANDLE_BITS,
     WORD,
     RecordState,
@@ -33,19 +36,20 @@ from .dump import Dump
 from .findings import Unreadable
 
 _WHOLE_DUMP = "dump the whole device, from its first byte"
+_LATER_VNVGEN = "use the vnvgen that built the firmware, or a later one"
 _KEEP_IT = "keep this dump, and do not format the device: its objects may all still be there"
 
 
 def claimed_size(head: bytes) -> int:
     """The bytes that the heap takes according to its label, or 0 if the label is not sound."""
-    if not head.startswith(MAGIC) or not _ends_in_its_crc(head[: LABEL.size], LABEL.size):
+    if not head.startswith(MAGIC) or not (_is_whole(head) or _is_sealed(head)):
         return 0
     half_size: int = WORD.unpack_from(head, LABEL_HALF_SIZE_AT)[0]
     return min(max(2 * half_size, MIN_STORAGE_SIZE), MAX_STORAGE_SIZE)
 
 
-def read_label(dump: Dump) -> tuple[int, int]:
-    """The number of bits in a handle, and the size of a half. Raises Unreadable if no heap."""
+def read_label(dump: Dump) -> tuple[int, int, int]:
+    """The format, the bits in a handle, and the size of a half. Raises Unreadable if no heap."""
     head = dump.read(0, MIN_STORAGE_SIZE)
     if dump.size < MIN_STORAGE_SIZE and (head.startswith(MAGIC) or not head.strip(BLANK_BYTES)):
         raise Unreadable(
@@ -56,14 +60,17 @@ def read_label(dump: Dump) -> tuple[int, int]:
         raise Unreadable("power failed while this device was being formatted", INTENT_AT, advice)
     if not head.startswith(MAGIC):
         raise _without_magic(dump, head)
-    _, version, handle_bits, half_size, _ = LABEL.unpack_from(head)
-    if not _ends_in_its_crc(head[: LABEL.size], LABEL.size):
-        raise Unreadable("the label is damaged: it fails its CRC", 0, _KEEP_IT)
-    if version != FORMAT_VERSION:
-        message = f"the image has format {version}, and this vnvgen reads format {FORMAT_VERSION}"
-        raise Unreadable(
-            message, LABEL_VERSION_AT, "use the vnvgen that built the firmware, or a later one"
-        )
+    _, version, handle_bits, features, half_size, _ = LABEL.unpack_from(head)
+    if not _is_whole(head):
+        if not _is_sealed(head):
+            raise Unreadable("the label is damaged: it fails its CRC", 0, _KEEP_IT)
+        version = version & ~0xFF | 2  # an upgrade was cut short
+    if not 1 <= version <= LATEST_FORMAT:
+        message = f"the image has format {version}, and this vnvgen reads 1 to {LATEST_FORMAT}"
+        raise Unreadable(message, LABEL_VERSION_AT, _LATER_VNVGEN)
+    if features:
+        message = f"the image uses features that this vnvgen does not know ({features:#04x})"
+        raise Unreadable(message, LABEL_FEATURES_AT, _LATER_VNVGEN)
     if handle_bits not in (NARROW_HANDLE_BITS, WIDE_HANDLE_BITS):
         raise Unreadable(f"handles cannot have {handle_bits} bits", LABEL_HANDLE_BITS_AT)
     if half_size % CELL_SIZE or not MIN_STORAGE_SIZE <= 2 * half_size <= MAX_STORAGE_SIZE:
@@ -71,7 +78,15 @@ def read_label(dump: Dump) -> tuple[int, int]:
     if 2 * half_size > dump.size:
         message = f"the file ends, but the label says that the heap takes {2 * half_size} bytes"
         raise Unreadable(message, dump.size, _WHOLE_DUMP)
-    return handle_bits, half_size
+    return version, handle_bits, half_size
+
+
+def _is_whole(head: bytes) -> bool:
+    return _ends_in_its_crc(head[: LABEL.size], LABEL.size)
+
+
+def _is_sealed(head: bytes) -> bool:
+    return head[LABEL.size : SEALED_LABEL_SIZE] == WORD.pack(crc32(head[SEALED]))
 
 
 def _ends_in_its_crc(data: bytes, size: int) -> bool:
@@ -80,7 +95,7 @@ def _ends_in_its_crc(data: bytes, size: int) -> bool:
 
 
 def _without_magic(dump: Dump, head: bytes) -> Unreadable:
-    if _ends_in_its_crc(MAGIC + head[len(MAGIC) : LABEL.size], LABEL.size):
+    if _is_whole(MAGIC + head[len(MAGIC) :]):
         return Unreadable("the label is damaged: it does not start with 'vnvH'", 0, _KEEP_IT)
     if record := _find_record(dump):
         message = f"the label is damaged or missing, but a checkpoint record is at {record:#x}"

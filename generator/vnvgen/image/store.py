@@ -82,7 +82,7 @@ class Store:
         self.device = device
         self._dump = device if isinstance(device, Dump) else Dump(io.BytesIO(device))
         self._pages: dict[int, bytearray] = {}
-        self.handle_bits, self.half_size = read_label(self._dump)
+        self.format, self.handle_bits, self.half_size = read_label(self._dump)
         self.id_bits = id_bits(self.half_size, self.handle_bits)
         self.side, self.record = self._last_checkpoint()
         self.record_offset = self.side * self.half_size + RECORD_AT

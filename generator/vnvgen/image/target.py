@@ -1,4 +1,4 @@
-"""What the target's compiler makes of a schema: its description, bit-fields and defaults.
+"""What the target's compiler makes of a schema: its description, bit-fields, defaults and window.
 
 The target's code cannot be run here. So each of these is compiled as a probe: a constant that
 starts with a signature. Searching the object file for the signature finds the probes, and needs no
@@ -21,21 +21,23 @@ from ..cparse.command import Command
 from ..cparse.compiler import NAME_THE_COMPILER, find_compiler
 from ..diagnostics import Diagnostic, UserError
 from ..emit import layout
-from ..emit.defaults import initialiser
+from ..emit.defaults import initialiser, list_of
 from ..emit.description import BitField, Description, salt
 from ..emit.render import render_types
 from ..resources import INCLUDE
 from ..schema.load import load_schema
-from ..schema.model import Array, Compound, Schema, Type
+from ..schema.model import Array, Compound, Container, Schema, Type
 from ..stored_format import (
-    CATEGORIES,
+    LEAST_WINDOW_BITS,
     NARROW_HANDLE_BITS,
     SCHEMA_HEADER,
+    SCHEMA_IS_FORMAT_2,
     SCHEMA_TYPE,
     WIDE_HANDLE_BITS,
     WORD,
     WORD_SIZE,
 )
+from .addresses import Part, parts_of_window
 from .catalogue import Catalogue, read_catalogue
 
 _SIGNATURE = b"\xf3\x8cvnv probe\x01\xfe"
@@ -49,6 +51,14 @@ const struct vnv_probe_{number}_ vnv_probe_{number}_ = {{
       VNV_U32_({size})}},
     {value}}};
 """
+_WINDOW = struct.Struct("<QB")  # its start and its bits; zeros if the target has no far pointers
+_WINDOW_PROBE = """
+#if VNV_HAS_FAR_POINTERS_
+VNV_U32_(VNV_FAR_WINDOW), VNV_U32_((uint64_t)(VNV_FAR_WINDOW) >> 32), VNV_FAR_WINDOW_BITS
+#else
+0
+#endif
+"""
 
 
 @dataclass
@@ -56,8 +66,9 @@ class Target:
     salt: int
     catalogue: Catalogue
     handle_bits: int
-    defaults: list[bytes]  # by type: the fixed part of a new object
-    element_defaults: list[bytes]
+    defaults: list[bytes]  # by type: the first bytes of a new object, array or variable
+    element_defaults: list[bytes]  # those of each element after them
+    parts: list[Part]  # of the window; none unless the heap keeps ranges
 
 
 class _Probes:
@@ -75,6 +86,16 @@ class _Probes:
     def default(self, spelling: str, type_: Type) -> int | None:
         value = initialiser(type_)
         return self.value(spelling, value) if value else None
+
+    def first_bytes(self, container: Container) -> int | None:
+        """What a new variable holds, or the list that a new array starts with."""
+        if not (found := list_of(container)):
+            return None
+        brackets, value = found
+        spelling = f"__typeof__({container.spelling})"
+        return self.value(
+            f"__typeof__(({spelling}{brackets}){value})" if brackets else spelling, value
+        )
 
     def tail_default(self, compound: Compound) -> int | None:
         if not compound.tail or not isinstance(compound.tail.type, Array):
@@ -165,9 +186,13 @@ def lay_out(path: Path, flags: Sequence[str], compiler: str | None) -> Target:
     bits = [(group, probes.bits(group)) for group in _bit_field_groups(description.bit_fields)]
     fixed = [probes.default(compound.spelling, compound) for compound in schema.objects]
     elements = [probes.tail_default(compound) for compound in schema.objects]
-    for container in (*schema.arrays, *schema.queues):
-        fixed.append(None)
-        elements.append(probes.default(container.spelling, container.leaf))
+    for container in schema.containers():
+        fixed.append(probes.first_bytes(container))
+        has_elements = container.kind in ("array", "queue")
+        elements.append(
+            probes.default(container.spelling, container.leaf) if has_elements else None
+        )
+    window = probes.array([_WINDOW_PROBE], _WINDOW.size)
 
     found = probes.compile(schema, description, flags, compiler)
     positions: dict[BitField, int] = {}
@@ -177,15 +202,32 @@ def lay_out(path: Path, flags: Sequence[str], compiler: str | None) -> Target:
     catalogue = read_catalogue(found[head] + bit_table)
 
     def defaults(probe: int | None, size: int) -> bytes:
-        return bytes(size) if probe is None else found[probe][:size]
+        return b"" if probe is None else found[probe][:size]
 
     return Target(
         salt(schema),
         catalogue,
         NARROW_HANDLE_BITS if found[pointer][0] == 2 else WIDE_HANDLE_BITS,
-        [defaults(fixed[type_.index], type_.size) for type_ in catalogue.types],
-        [defaults(elements[type_.index], type_.element_size) for type_ in catalogue.types],
+        [defaults(fixed[type_.index], type_.size or type_.range_size) for type_ in catalogue.types],
+        [
+            defaults(elements[type_.index], type_.element_size).ljust(type_.element_size, b"\0")
+            for type_ in catalogue.types
+        ],
+        _parts(found[window], found[pointer][0]) if catalogue.keeps_ranges else [],
     )
+
+
+def _parts(window: bytes, pointer_size: int) -> list[Part]:
+    start, bits = _WINDOW.unpack(window)
+    if not bits:
+        message = "this target has no far pointers, which stored pointers and arenas need"
+        raise UserError(Diagnostic(message, help="they take GCC or Clang, and 32 bits or more"))
+    is_inside = bits < 8 * pointer_size and 0 < start < 1 << 8 * pointer_size
+    if not is_inside or bits < LEAST_WINDOW_BITS or start % (1 << bits):
+        message = f"no window starts at {start:#x} and has {bits} bits"
+        advice = "VNV_FAR_WINDOW must be a multiple of 1 << VNV_FAR_WINDOW_BITS, at least 16 MiB"
+        raise UserError(Diagnostic(message, help=advice))
+    return parts_of_window(start, bits)
 
 
 def _schema_block(schema: Schema, description: Description) -> tuple[list[str], int]:
@@ -193,15 +235,14 @@ def _schema_block(schema: Schema, description: Description) -> tuple[list[str], 
     rows = []
     for compound in schema.objects:
         element = layout.size(compound.spelling, compound.tail, 1) if compound.tail else "0"
-        rows.append(("0", layout.fixed_size(compound), element, "object"))
-    for array in schema.arrays:
-        rows.append((f"{array.name.upper()}_LENGTH", "0", f"sizeof({array.spelling})", "array"))
-    rows += [("0", "0", f"sizeof({queue.spelling})", "queue") for queue in schema.queues]
+        rows.append(("0", layout.fixed_size(compound), element, "VNV_KIND_OBJECT"))
+    for row in map(layout.type_row, schema.containers()):
+        rows.append((row.length or "0", "0", row.element_size, row.kind))
     roots = description.nodes[len(rows) : len(rows) + len(schema.root_list())]
 
-    items = [f"VNV_U16_({len(rows)}), VNV_U16_({len(roots)}), VNV_U32_({description.size})"]
-    for length, fixed, element, category in rows:
-        kind = CATEGORIES.index(category)
+    count = len(rows) + (SCHEMA_IS_FORMAT_2 if schema.is_format_2 else 0)
+    items = [f"VNV_U16_({count}), VNV_U16_({len(roots)}), VNV_U32_({description.size})"]
+    for length, fixed, element, kind in rows:
         items.append(
             f"VNV_U32_({length}), VNV_U16_({fixed}), VNV_U16_({element}), VNV_U32_({kind})"
         )

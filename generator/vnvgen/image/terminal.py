@@ -10,7 +10,7 @@ from ..stored_format import Kind
 from .catalogue import Catalogue
 from .decode import CHARS, DANGLING, HEX
 from .description import COMPOUNDS, Node
-from .document import Document
+from .document import SECTIONS, Document
 
 _WIDEST_TABLE = 120
 _SHORTEST_RUN = 4
@@ -55,9 +55,20 @@ def summary_lines(document: Document) -> Iterator[str]:
             f"free blocks: {space['free_blocks']}, largest {largest} bytes, "
             f"fragmentation {1 - largest / space['free']:.0%}"
         )
+    if "arenas" in space:
+        arenas = [(name, *map(str, row.values())) for name, row in space["arenas"].items()]
+        yield ""
+        yield from columns([("arena", "size", "in use", "free", "blocks"), *arenas], (1, 2, 3, 4))
+    if "ranges" in document:
+        yield ""
+        ranges = [(name, *each) for name, each in document["ranges"]["roots"].items()]
+        yield from columns(
+            [("range", "start", "room"), ("(part)", *document["ranges"]["part"]), *ranges], (1, 2)
+        )
 
 
 def content_lines(document: Document, catalogue: Catalogue) -> Iterator[str]:
+    scalars = []  # the variables that need no table of their own
     for type_ in catalogue.types:
         roots = [root.name for root in catalogue.roots if root.type is type_]
         if type_.category == "object":
@@ -65,13 +76,21 @@ def content_lines(document: Document, catalogue: Catalogue) -> Iterator[str]:
             found += document["objects"].get(type_.name, {}).items()
             yield from _table(type_.name, type_.node, found)
             continue
-        section = document[f"{type_.category}s"]
+        if type_.category == "arena":
+            continue
+        section = document[SECTIONS[type_.category]]
+        node = type_.node.element if type_.node and type_.category == "variable" else type_.node
         for name in filter(section.__contains__, roots):
-            if isinstance(section[name], list):
-                element = type_.node.element if type_.node else None
-                yield from _table(name, element, list(_by_index(section[name])))
+            value = section[name]
+            if isinstance(value, list):
+                yield from _table(name, node.element if node else None, list(_by_index(value)))
+            elif type_.category == "variable" and node and node.kind not in COMPOUNDS:
+                scalars.append((name, _show(node, value)))
             else:
-                yield from _table(name, type_.node, [("", section[name])])
+                yield from _table(name, node, [("", value)])
+    if scalars:
+        yield ""
+        yield from columns([("variable", "value"), *scalars])
 
 
 def _by_index(elements: list[Any]) -> Iterator[tuple[str, Any]]:
@@ -118,7 +137,8 @@ def _show(node: Node | None, value: Any) -> str:
     if isinstance(value, dict) and HEX in value:
         return _hex(bytes.fromhex(value[HEX]))
     if isinstance(value, dict) and DANGLING in value:
-        return f"dangling({value[DANGLING]:#x})"
+        lost = value[DANGLING]
+        return f"dangling({lost if isinstance(lost, str) else hex(lost)})"
     if node and node.kind in COMPOUNDS:
         members = (f"{name}: {_show(m, value[name])}" for name, m in node.members.items())
         return "{" + ", ".join(members) + "}"

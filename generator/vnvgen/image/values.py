@@ -35,8 +35,9 @@ class BadValue(Exception):
 def read_values(path: Path) -> Any:
     if path.suffix.lower() != ".json":
         faults = Faults()
-        tree = read_tree(path, faults)
+        tree = _read_yaml(path, faults)
         faults.raise_any()
+        _restore_addresses(tree)
         return _plain(tree, {})
     try:
         text = decode(path.read_bytes())
@@ -53,6 +54,27 @@ def read_values(path: Path) -> Any:
         ) from None
     except ValueError as error:
         raise UserError(Diagnostic(str(error), Location(str(path)))) from None
+
+
+def _read_yaml(path: Path, faults: Faults) -> Node:
+    try:
+        return read_tree(path, faults)
+    except UserError as error:
+        advice = "a pointer that starts with & needs quotes, as in '&items[3]'"
+        raise UserError(
+            *(
+                each._replace(help=advice) if each.message.endswith("an anchor") else each
+                for each in error.diagnostics
+            )
+        ) from None
+
+
+def _restore_addresses(tree: Node) -> None:
+    """To YAML, `&name` is null with an anchor. Unless an alias uses that, it is meant as in C."""
+    uses = Counter(node for node in tree.walk() if node.anchor and node.is_plain)
+    for node, count in uses.items():
+        if count == 1 and (not node.text or node.text.startswith("+ ")):
+            node.text = f"&{node.anchor} {node.text}".rstrip()
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from ..cparse.compiler import find_host_compiler
 from ..diagnostics import Diagnostic, UserError
 from ..resources import INCLUDE, RUNTIME
 from ..stored_format import TABLE_ENTRY, half_size_of, span_of
+from .catalogue import tail_sizes
 from .plan import Plan
 from .target import Target
 
@@ -68,6 +69,8 @@ def _serialise(target: Target, plan: Plan, limits: Limits) -> bytes:
     catalogue = target.catalogue
     root_index = {root: index for index, root in enumerate(catalogue.roots)}
     parts = [words(*limits, target.salt, len(catalogue.body)), catalogue.body]
+    ranges = plan.range_table.pack() if plan.range_table else b""
+    parts += [words(len(ranges)), ranges]
     parts.append(words(len(plan.handles), *plan.handles, len(plan.objects)))
     for planned in plan.objects:
         root = root_index[planned.root] if planned.root else _NO_ROOT
@@ -86,7 +89,8 @@ def _explain(
         return Diagnostic(message, help="give a larger --size, or a smaller --dirty-limit")
     if done.returncode == _ERR_FULL:
         needed = sum(span_of(len(planned.data)) for planned in plan.objects)
-        needed += TABLE_ENTRY.size * len(plan.handles) + len(target.catalogue.body)
+        needed += TABLE_ENTRY.size * len(plan.handles)
+        needed += len(target.catalogue.body) + tail_sizes(target.catalogue.body)[0]
         message = (
             f"the values do not fit: with their schema they take over {needed} bytes, and half "
             f"of the device, which must hold the log too, is {half_size_of(limits.size)}"

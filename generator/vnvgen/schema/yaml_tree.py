@@ -39,6 +39,7 @@ class Node:
     items: list[Node] | None = None
     mapping: dict[str, Node] | None = None
     keys: dict[str, Location] = field(default_factory=dict)
+    anchor: str = ""
     is_broken: bool = False  # it has been reported, so later steps skip it
 
     @property
@@ -216,7 +217,7 @@ class _Builder:
         values_before, deepest_before = self._values, self._deepest
         self._deepest = depth
         self._count(place, 1, depth)
-        node = Node(place)
+        node = Node(place, anchor=event.anchor or "")
         if isinstance(event, yaml.ScalarEvent):
             node.text = event.value
             node.is_plain = not event.style and event.tag != "tag:yaml.org,2002:str"
