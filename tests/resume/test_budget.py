@@ -113,6 +113,33 @@ def test_the_time_holds_through_the_drivers_on_the_chip_models(
     assert most <= row(printed, "total")[3] <= 1.25 * most
 
 
+def test_the_bound_holds_for_spans_far_stores_and_arena_calls(tmp_path):
+    schema = FOLDER / "bytewise.h"
+    run(VNVGEN, "generate", schema, "-o", tmp_path)
+    includes = (f"-I{tmp_path}", f"-I{ROOT}/runtime/include")
+    far_file = ("-c", FOLDER / "bytewise_case.c", "-o", tmp_path / "case.o")
+    run(VNVGEN, "cc", "--far", "gcc", *includes, *far_file)
+    case = build(tmp_path / "case", tmp_path / "case.o", tmp_path / "bytewise_vnv.c", flags=FAST)
+
+    printed = budget("--dirty-limit", 1024, schema=schema)
+    written, _, transfers, _ = row(printed, "checkpoint")
+    span = int(re.search(r"A span that writes can have up to (\d+) bytes", printed)[1])
+    ways = [tuple(map(int, line.split())) for line in run(case, 1024, span).splitlines()]
+    print(written, transfers, ways)
+    assert len(ways) == 3
+    assert all(0.9 * written < way[0] <= written and way[1] <= transfers for way in ways)
+    assert ways[0][1] > 0.9 * transfers
+    assert call(case, 1024, span + 1).returncode == 7  # VNV_ERR_DIRTY_LIMIT
+
+    # The array alone does not show that the program has spans, which exceed its setters' bound.
+    near = budget("--dirty-limit", 1024, "--", "-DONLY_THE_ARRAY", schema=schema)
+    assert row(near, "checkpoint")[2] < ways[0][1]
+    assert "give --far" in near
+    assert (
+        budget("--dirty-limit", 1024, "--far", "--", "-DONLY_THE_ARRAY", schema=schema) == printed
+    )
+
+
 def test_energy_and_capacitor_follow_from_the_time():
     printed = budget("--dirty-limit", 1024, "--volts", 3, 2)
     microjoules = row(printed, "total")[3] * 0.132

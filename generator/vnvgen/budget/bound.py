@@ -19,6 +19,7 @@ from ..stored_format import (
     CHECKPOINT_OVERHEAD,
     LINE_HEADER_SIZE,
     MAP_NODE_SIZE,
+    MAX_OBJECT_SIZE,
     MIN_DIRTY_LIMIT,
     QUEUE_HEADER,
     RANGE_OVERHEAD,
@@ -92,6 +93,7 @@ class HeapConfig:
     storage_size: int
     cache_size: int | None = None
     context_size: int = 0
+    writes_bytes: bool = False  # through far pointers or spans, or to variables
 
     @property
     def least_limit(self) -> int:
@@ -118,9 +120,11 @@ class HeapConfig:
 
     def limit_for_guard(self, type_: Type) -> int:
         """The least dirty limit under which a write guard on this type fits."""
-        pin = RANGE_OVERHEAD + LINE_HEADER_SIZE if self.context_size else 0
-        needs = guard_size(type_) + RANGE_OVERHEAD + pin
-        return needs + CHECKPOINT_OVERHEAD + self._own_pins_cost
+        return guard_size(type_) + self._guard_overhead
+
+    def largest_span(self, dirty_limit: int) -> int:
+        """The most bytes that fit under this limit in a span that writes."""
+        return min(dirty_limit - self._guard_overhead, MAX_OBJECT_SIZE)
 
     def worst_case(self, dirty_limit: int, prices: Device) -> PersistCost:
         limit = min(dirty_limit, self.saturating_limit or dirty_limit)
@@ -148,6 +152,12 @@ class HeapConfig:
         """The part of the dirty limit that resume mode sets aside for the runtime's pins."""
         return _OWN_PINS * (RANGE_OVERHEAD + LINE_HEADER_SIZE) if self.context_size else 0
 
+    @property
+    def _guard_overhead(self) -> int:
+        """What the dirty limit must cover beside the bytes of one write guard or span."""
+        pin = RANGE_OVERHEAD + LINE_HEADER_SIZE if self.context_size else 0
+        return RANGE_OVERHEAD + pin + CHECKPOINT_OVERHEAD + self._own_pins_cost
+
     def _counted_entries(self) -> Iterator[int]:
         """The sizes of the log entries whose number is fixed: journal words and queue headers."""
         yield from [WORD_SIZE] * _JOURNAL_WORDS
@@ -165,7 +175,7 @@ class HeapConfig:
         def excess(size: int) -> float:
             return _log_entry(prices, size) - bulk * (RANGE_OVERHEAD + size)
 
-        kinds = [ranges_of(type_, self.cache_size) for type_ in self.types]
+        kinds = [ranges_of(type_, self.cache_size, self.writes_bytes) for type_ in self.types]
         sizes = {size for kind in kinds for size in _costliest_sizes(kind, prices.word_size)}
         if self.context_size:
             sizes.add(LINE_HEADER_SIZE)

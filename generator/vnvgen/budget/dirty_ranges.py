@@ -35,26 +35,35 @@ class _Scalars(NamedTuple):
     least: int  # the size of the smallest
 
 
-def ranges_of(type_: Type, cache_size: int | None) -> DirtyRanges:
+def ranges_of(type_: Type, cache_size: int | None, by_bytes: bool) -> DirtyRanges:
+    """`by_bytes` says that the program may write single bytes, whatever the fields are.
+
+    A span can be that small. So can a far store: it is rounded out to VNV_FAR_GRAIN, but not when
+    open write guards leave no room for that.
+    """
     assert type_.node
     element = type_.element_size
     if type_.category == "queue":
         # A segment keeps its number of slots through a migration, so it may have just one.
         step = gcd(element, SEGMENT_SLOTS_AT)
         return DirtyRanges(element, step, _line_size(SEGMENT_SLOTS_AT + element))
+    if type_.has_range and by_bytes:
+        return DirtyRanges(1, 1, _line_size(1))  # a span across two chunks is a line of its own
+    scalars = _Scalars(0, 1, 1) if by_bytes else _scalars(type_.node)
     if type_.category == "array":
         # A chunk takes at most a quarter of the cache, which may lose 7 bytes to alignment.
         target = min(_ARRAY_CHUNK, (cache_size - 7) // 8 * 2) if cache_size else _ARRAY_CHUNK
         chunk = max(target // element, 1) * element
-        least, step = _least_and_step(type_.node, element, element)
+        least, step = _least_and_step(scalars, element, element)
         # The last chunk may be shorter. The bound allows one extra line for each array.
         return DirtyRanges(least, step, _line_size(min(chunk, type_.length * element)))
-    return DirtyRanges(*_least_and_step(type_.node, type_.size, element), _line_size(type_.size))
+    return DirtyRanges(*_least_and_step(scalars, type_.size, element), _line_size(type_.size))
 
 
 def guard_size(type_: Type) -> int:
-    """What the smallest write guard dirties; a queue has no guards."""
-    return {"object": type_.size, "array": type_.element_size, "queue": 0}[type_.category]
+    """What the smallest write guard dirties; a queue and an arena have no guards."""
+    sizes = {"object": type_.size, "array": type_.element_size, "variable": type_.range_size}
+    return sizes.get(type_.category, 0)
 
 
 def _line_size(size: int) -> int:
@@ -62,13 +71,12 @@ def _line_size(size: int) -> int:
     return LINE_HEADER_SIZE + round_up(size, _LINE_ALIGNMENT)
 
 
-def _least_and_step(node: Node, size: int, growth: int) -> tuple[int, int]:
+def _least_and_step(scalars: _Scalars, size: int, growth: int) -> tuple[int, int]:
     """The smallest dirty range in a line, and a number that divides the size of every range.
 
     The line has `size` bytes, and `growth` more for each further element. The runtime rounds ranges
     out to grains, but never past the end of the line.
     """
-    scalars = _scalars(node)
     step = gcd(size, growth, scalars.offset, scalars.step)
     grain = 1 << ((size - 1) // MAX_GRAINS).bit_length()
     # A line with more elements has larger grains, but they are multiples of this one.

@@ -7,6 +7,7 @@ import math
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import ROUND_CEILING, Context
 
 from ..budget.bound import BYTES_READ, BYTES_WRITTEN, TRANSFERS, HeapConfig
@@ -62,6 +63,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--context-size", "as in vnv_config, for resume mode (default: restart mode)"),
     ):
         parser.add_argument(flag, metavar="BYTES", type=byte_count, help=meaning)
+    parser.add_argument(
+        "--far",
+        action="store_true",
+        help="the firmware has far files or spans; a variable, an arena or a pointer implies this",
+    )
     add_compiler_argument(parser)
 
 
@@ -102,10 +108,28 @@ def run(args: argparse.Namespace) -> int:
     print(f"capacitor  {_figure(microfarads(limit))} uF from {high:g} V to {low:g} V")
     if args.device == "spi":
         print("\nThe wake is that of a 450 us part. For a slower one, give wake_us in a profile.")
-    if not heap.context_size:
-        print("\nAdd the time of your longest write guard or VNV_ATOMIC block.")
+    for remark in _remarks(heap, limit, device):
+        print(f"\n{remark}")
     report(_guards_that_never_fit(args, heap, limit))
     return 0
+
+
+def _remarks(heap: HeapConfig, limit: int, device: Device) -> Iterator[str]:
+    far = replace(heap, writes_bytes=True)
+    if heap.writes_bytes:
+        span = heap.largest_span(limit)
+        yield f"A span that writes can have up to {span} bytes, if the cache holds them."
+    elif sum(far.worst_case(limit, device)) > sum(heap.worst_case(limit, device)):
+        yield "Far files and spans can make a persist take longer. If you use them, give --far."
+    if heap.context_size:
+        return
+    if heap.writes_bytes:
+        yield (
+            "Add the time of your longest write guard, span, VNV_ATOMIC block, far store or arena "
+            "call,\nwith the swapping that it causes."
+        )
+    else:
+        yield "Add the time of your longest write guard or VNV_ATOMIC block."
 
 
 def _configure(args: argparse.Namespace, device: Device) -> HeapConfig:
@@ -114,8 +138,9 @@ def _configure(args: argparse.Namespace, device: Device) -> HeapConfig:
         raise UserError(Diagnostic(f"--size must be at least {MIN_STORAGE_SIZE}"))
     if args.cache_size is not None and args.cache_size < MIN_CACHE_SIZE:
         raise UserError(Diagnostic(f"--cache-size must be at least {MIN_CACHE_SIZE}"))
-    types = lay_out(args.schema, args.flags, args.cc).catalogue.types
-    heap = HeapConfig(types, size, args.cache_size, args.context_size or 0)
+    catalogue = lay_out(args.schema, args.flags, args.cc).catalogue
+    writes_bytes = args.far or catalogue.format == 2
+    heap = HeapConfig(catalogue.types, size, args.cache_size, args.context_size or 0, writes_bytes)
     _check_limit(heap, heap.least_limit)
     return heap
 
