@@ -52,10 +52,13 @@ def test_an_unchanged_output_keeps_its_time(write):
 
 
 def test_an_error_shows_its_line_and_leaves_no_output(write):
-    write("app.h", "#include <vnv/annotate.h>\nstruct VNV_OBJECT o {\n    char *text;\n};\n")
+    write("app.h", "#include <vnv/annotate.h>\nstruct VNV_OBJECT o {\n    const int text;\n};\n")
     done = call(VNVGEN, "generate", "app.h", "-o", "out", "--depfile", "app.d")
     assert done.returncode == 1
-    assert done.stderr.split("\n")[1:3] == ["    3 |     char *text;", "      |           ^"]
+    assert done.stderr.split("\n")[1:3] == [
+        "    3 |     const int text;",
+        "      |               ^",
+    ]
     assert [path.name for path in Path().iterdir()] == ["app.h"]
 
 

@@ -5,12 +5,13 @@ import struct
 from pathlib import Path
 
 import pytest
-from support import ASAN, RUNTIME, UBSAN, VNVGEN, WARNINGS, build, call, run
+from support import ASAN, ROOT, RUNTIME, UBSAN, VNVGEN, WARNINGS, build, call, run
 from vnvgen.schema.load import load_schema
 from vnvgen.schema.names import generated_names
 
 HERE = Path(__file__).parent
 VALUES = {"header": HERE / "values.h", "yaml": HERE / "values.yaml"}
+EXPECT = ROOT / "tests/harness/expect.c"
 INCLUDES = (f"-I{RUNTIME}/include", "-Iout")
 START = "#include <vnv/annotate.h>\n"
 
@@ -19,7 +20,7 @@ def test_both_spellings_work_and_format_the_same_bytes(generate, tmp_path):
     sums = set()
     for (name, path), flags in zip(VALUES.items(), (UBSAN, ASAN), strict=True):
         _, source = generate(path, folder=name)
-        sources = (HERE / "use_values.c", source, RUNTIME / "drivers/ram.c")
+        sources = (HERE / "use_values.c", source, RUNTIME / "drivers/ram.c", EXPECT)
         options = ("-O0", "-std=c11", f"-I{name}")
         sums.add(run(build(tmp_path / name / "use", *options, *sources, flags=flags)))
     assert len(sums) == 1
@@ -34,6 +35,51 @@ def test_the_collision_check_knows_every_generated_name(generate):
     declared = set(re.findall(rf"(?<!struct )(?<!union )\b(?:{prefixes})_\w+", text))
     unknown = declared - {name for name, _ in generated_names(schema)}
     assert {name for name in unknown if "_size_of_" not in name} == {"values_vnv"}
+
+
+ODD_TYPES = """\
+#include <stdio.h>
+typedef char *text;
+typedef int row[4];
+typedef struct { int a; } *nameless;
+struct outer {
+    struct inner { int x; } held;
+    struct inner *to_inner;
+    struct { int y; } *to_unnamed;
+    enum { A, B } *to_enum;
+    char *__restrict alone;
+    char *volatile live;
+    bool *flag;
+    const text *texts;
+    row *rows;
+    FILE *file;
+    int (**table)(void);
+    __typeof__(int) *typed;
+    text both[2] VNV_DEFAULT({NULL, 0});
+};
+typedef struct __attribute__((packed)) VNV_OBJECT tight { char c; void *p; } tight;
+typedef union VNV_OBJECT loose { void *p; int i; } loose;
+VNV_VARIABLE(struct outer, state);
+VNV_VARIABLE(text, name) VNV_DEFAULT(NULL);
+VNV_VARIABLE(row, line) VNV_DEFAULT({1, [2 ... 3] = 4});
+VNV_VARIABLE(int (*)[4], cursor);
+VNV_VARIABLE(char[3][5], words) VNV_DEFAULT({"a", "bcd"});
+VNV_VARIABLE(nameless, hidden);
+VNV_VARIABLE(volatile int, ticks) VNV_DEFAULT(2);
+VNV_VARIABLE(float, value) VNV_DEFAULT(0.1);
+VNV_VARIABLE(struct never *, guard);
+VNV_ARRAY(int, flat, 2, 2) VNV_DEFAULT({1, 2, 3});
+VNV_ARRAY(int, vast, 500000000) VNV_DEFAULT({1});
+VNV_QUEUE(const char *, lines);
+"""
+
+
+def test_odd_types_compile_as_c_and_as_cpp(write, generate):
+    header, source = generate(write("app.h", START + ODD_TYPES), (), "gcc")
+    flags = (*WARNINGS, "-Wcast-qual", *INCLUDES, "-fsyntax-only")
+    run("gcc", *flags, source)
+    run("clang", *flags, source)
+    run("g++", *flags, write("use.cpp", f'#include "{header.name}"\n'))
 
 
 POINTEES_H = """\

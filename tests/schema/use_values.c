@@ -1,31 +1,27 @@
 /* Uses variables, lists, an arena and stored pointers through the generated calls alone. It prints
  * a sum of the device, which must be the same for both spellings of the schema. */
+#include "expect.h"
 #include "values_vnv.h"
 
 #include <setjmp.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <vnv/ram.h>
 
-#define CHECK(condition) check(condition, #condition, __LINE__)
-#define OK(call) CHECK((call) == VNV_OK)
 #define FAULTS(status, statement)                                                                  \
     do {                                                                                           \
         expected = (status);                                                                       \
         if (!setjmp(after_fault)) {                                                                \
             statement;                                                                             \
-            check(false, #statement " is a fault", __LINE__);                                      \
+            expect_failed(__FILE__, __LINE__, #statement, "no fault");                             \
         }                                                                                          \
     } while (0)
 
 /* The guard's pin stays after the fault, so that no checkpoint takes the address. */
 #define REFUSED_AT_RELEASE(statement)                                                              \
     do {                                                                                           \
-        OK(vnv_commit(&values_heap));                                                              \
+        EXPECT_OK(vnv_commit(&values_heap));                                                       \
         statement;                                                                                 \
         FAULTS(VNV_ERR_POINTER, vnv_release(&guard));                                              \
-        CHECK(vnv_commit(&values_heap) != VNV_OK);                                                 \
+        EXPECT(vnv_commit(&values_heap) != VNV_OK);                                                \
         open_heap();                                                                               \
     } while (0)
 
@@ -38,17 +34,10 @@ static char in_ram[4];
 static page model_sheet;
 static book model_book;
 
-static void check(bool holds, const char *text, int line)
-{
-    if (!holds) {
-        (void)fprintf(stderr, "line %d: %s\n", line, text);
-        exit(1);
-    }
-}
-
 static void on_fault(vnv_heap *heap, vnv_status status)
 {
-    check(heap == &values_heap && status == expected, vnv_strerror(status), 0);
+    EXPECT(heap == &values_heap);
+    EXPECT_STATUS(status, expected);
     expected = VNV_OK;
     longjmp(after_fault, 1); // NOLINT
 }
@@ -62,8 +51,7 @@ static void open_heap(void)
     settings.cache = cache;
     settings.cache_size = sizeof cache;
     settings.on_fault = on_fault;
-    const vnv_status status = values_open(&settings);
-    check(status == VNV_OK, vnv_strerror(status), __LINE__);
+    EXPECT_OK(values_open(&settings));
 }
 
 static void a_new_heap_holds_its_defaults(void)
@@ -73,19 +61,19 @@ static void a_new_heap_holds_its_defaults(void)
     static const char text[16] = "hello";
     int32_t numbers[12];
     char letters[16];
-    OK(primes_read(0, numbers, 9));
-    CHECK(!memcmp(numbers, first_primes, sizeof first_primes) && primes_get(49999) == 0);
-    OK(grid_read(0, numbers, 12));
-    CHECK(!memcmp(numbers, cells, sizeof cells));
-    OK(greeting_read(0, letters, 16));
-    CHECK(!memcmp(letters, text, sizeof text));
-    CHECK(path_get(0).x == 1 && path_get(1).x == 0 && path_get(1).y == 3);
-    CHECK(path_get(2).x == -1 && path_get(99).x == -1 && path_get(99).y == 0);
-    CHECK(ADDRESS_LENGTH == 6 && address_get(1) == 2 && address_get(5) == 0);
+    EXPECT_OK(primes_read(0, numbers, 9));
+    EXPECT(!memcmp(numbers, first_primes, sizeof first_primes) && primes_get(49999) == 0);
+    EXPECT_OK(grid_read(0, numbers, 12));
+    EXPECT(!memcmp(numbers, cells, sizeof cells));
+    EXPECT_OK(greeting_read(0, letters, 16));
+    EXPECT(!memcmp(letters, text, sizeof text));
+    EXPECT(path_get(0).x == 1 && path_get(1).x == 0 && path_get(1).y == 3);
+    EXPECT(path_get(2).x == -1 && path_get(99).x == -1 && path_get(99).y == 0);
+    EXPECT(ADDRESS_LENGTH == 6 && address_get(1) == 2 && address_get(5) == 0);
 
-    CHECK(boots_get() == 7 && state_get() == BUSY && !latest_get() && !tree_get());
-    CHECK(origin_get().x == -1 && corner_get().x == 0 && corner_get().y == 9);
-    CHECK(!node_get_name(first) && !names_get(39));
+    EXPECT(boots_get() == 7 && state_get() == BUSY && !latest_get() && !tree_get());
+    EXPECT(origin_get().x == -1 && corner_get().x == 0 && corner_get().y == 9);
+    EXPECT(!node_get_name(first) && !names_get(39));
 }
 
 static void change_variables(void)
@@ -103,7 +91,7 @@ static void change_variables(void)
     sheet_set(model_sheet);
     {
         SHEET_WRITE(whole);
-        CHECK((uintptr_t)whole % __alignof__(page) == 0 && whole->words[3] == 33);
+        EXPECT((uintptr_t)whole % __alignof__(page) == 0 && whole->words[3] == 33);
         for (unsigned n = 4; n < 40; n++)
             whole->words[n] = model_sheet.words[n] = ~(uint64_t)n;
     }
@@ -120,32 +108,32 @@ static void variables_hold_their_changes(void)
 {
     static book stored;
     stored = dictionary_get();
-    CHECK(!memcmp(&stored, &model_book, sizeof stored));
-    CHECK(boots_get() == 8 && state_get() == LOST && latest_get() == first);
+    EXPECT(!memcmp(&stored, &model_book, sizeof stored));
+    EXPECT(boots_get() == 8 && state_get() == LOST && latest_get() == first);
     SHEET_READ(whole);
-    CHECK(!memcmp(whole->words, model_sheet.words, sizeof model_sheet.words));
+    EXPECT(!memcmp(whole->words, model_sheet.words, sizeof model_sheet.words));
 }
 
 static void guards_on_variables_keep_the_rules(void)
 {
     vnv_guard other;
     vnv_status status;
-    CHECK(!dictionary_acquire_read(&other, &status) && status == VNV_ERR_TOO_BIG);
+    EXPECT(!dictionary_acquire_read(&other, &status) && status == VNV_ERR_TOO_BIG);
     vnv_release(&other);
     FAULTS(VNV_ERR_TOO_BIG, dictionary_acquire_write(&guard, NULL));
 
-    CHECK(*boots_acquire_read(&guard, NULL) == 8 && boots_get() == 8);
-    CHECK(!boots_acquire_write(&other, &status) && status == VNV_ERR_CONFLICT);
+    EXPECT(*boots_acquire_read(&guard, NULL) == 8 && boots_get() == 8);
+    EXPECT(!boots_acquire_write(&other, &status) && status == VNV_ERR_CONFLICT);
     FAULTS(VNV_ERR_CONFLICT, boots_set(1));
     vnv_release(&guard);
 
-    CHECK(sheet_acquire_read(&guard, NULL)->words[39] == model_sheet.words[39]);
-    CHECK(sheet_acquire_read(&other, &status)->words[3] == 33 && status == VNV_OK);
+    EXPECT(sheet_acquire_read(&guard, NULL)->words[39] == model_sheet.words[39]);
+    EXPECT(sheet_acquire_read(&other, &status)->words[3] == 33 && status == VNV_OK);
     vnv_release(&other);
     vnv_release(&guard);
 
-    CHECK(sheet_acquire_write(&guard, &status) && status == VNV_OK);
-    CHECK(!sheet_acquire_read(&other, &status) && status == VNV_ERR_CONFLICT);
+    EXPECT(sheet_acquire_write(&guard, &status) && status == VNV_OK);
+    EXPECT(!sheet_acquire_read(&other, &status) && status == VNV_ERR_CONFLICT);
     FAULTS(VNV_ERR_CONFLICT, sheet_get());
     vnv_release(&guard);
 }
@@ -154,14 +142,14 @@ static void store_far_pointers(void)
 {
     void *(*const allocate)(size_t) = pool_malloc;
     chain *block = (chain *)pool_realloc(allocate(8), sizeof(chain));
-    CHECK(block && !pool_calloc(1000, 5));
+    EXPECT(block && !pool_calloc(1000, 5));
     pool_free(pool_calloc(3, 5));
     const chain value = {1, block, &block->next};
     tree_set(block);
     anchor_set(value);
     chains_set(38, value);
-    OK(chains_write(39, &value, 1));
-    OK(spares_push_back(&value));
+    EXPECT_OK(chains_write(39, &value, 1));
+    EXPECT_OK(spares_push_back(&value));
     names_set(7, (const char *)greeting_far_() + 1);
     node_set_chains(first, 1, value);
     NODE_WRITE(whole, first);
@@ -172,13 +160,13 @@ static void store_far_pointers(void)
 static void far_pointers_are_kept(void)
 {
     chain spare;
-    OK(spares_peek_front(&spare));
-    CHECK(spare.next && spare.next == tree_get() && anchor_get().back == &spare.next->next);
-    CHECK(chains_get(38).next == spare.next && chains_get(39).next == spare.next);
-    CHECK(node_get_chains(first, 1).next == spare.next && spares_length() == 1);
-    CHECK(names_get(7) == (const char *)greeting_far_() + 1);
-    CHECK(node_of_far_(node_get_peer(first)) == first && node_get_row(first) == grid_far_());
-    CHECK(!node_get_name(first) && !node_get_inner(first) && !pending_length());
+    EXPECT_OK(spares_peek_front(&spare));
+    EXPECT(spare.next && spare.next == tree_get() && anchor_get().back == &spare.next->next);
+    EXPECT(chains_get(38).next == spare.next && chains_get(39).next == spare.next);
+    EXPECT(node_get_chains(first, 1).next == spare.next && spares_length() == 1);
+    EXPECT(names_get(7) == (const char *)greeting_far_() + 1);
+    EXPECT(node_of_far_(node_get_peer(first)) == first && node_get_row(first) == grid_far_());
+    EXPECT(!node_get_name(first) && !node_get_inner(first) && !pending_length());
 }
 
 static void copies_refuse_addresses_in_ram(void)
@@ -198,10 +186,11 @@ static void copies_refuse_addresses_in_ram(void)
     FAULTS(VNV_ERR_POINTER, tree_set(in_ram));
     FAULTS(VNV_ERR_POINTER, anchor_set(bad[1]));
     whole.chains[1] = bad[1];
-    CHECK(node_store(first, &whole) == VNV_ERR_POINTER);
-    CHECK(chains_write(38, bad, 2) == VNV_ERR_POINTER && chains_write(1, bad, 40) == VNV_ERR_RANGE);
-    CHECK(spares_push_front(&bad[1]) == VNV_ERR_POINTER);
-    CHECK(pending_push_back(&opaque) == VNV_ERR_POINTER);
+    EXPECT(node_store(first, &whole) == VNV_ERR_POINTER);
+    EXPECT(chains_write(38, bad, 2) == VNV_ERR_POINTER &&
+           chains_write(1, bad, 40) == VNV_ERR_RANGE);
+    EXPECT(spares_push_front(&bad[1]) == VNV_ERR_POINTER);
+    EXPECT(pending_push_back(&opaque) == VNV_ERR_POINTER);
     bag_delete(some);
 }
 
@@ -228,7 +217,7 @@ static void a_union_takes_any_number(void)
     choice_set(any);
     node_set_loose(first, any);
     NODE_WRITE(whole, first);
-    CHECK(whole->loose.number == 12345 && choice_get().number == 12345);
+    EXPECT(whole->loose.number == 12345 && choice_get().number == 12345);
 }
 
 static void print_sum(void)
@@ -242,7 +231,7 @@ static void print_sum(void)
 int main(void)
 {
     open_heap();
-    OK(vnv_commit(&values_heap));
+    EXPECT_OK(vnv_commit(&values_heap));
     print_sum();
     a_new_heap_holds_its_defaults();
     change_variables();
@@ -252,7 +241,7 @@ int main(void)
     a_union_takes_any_number();
     copies_refuse_addresses_in_ram();
     guards_refuse_addresses_in_ram();
-    OK(vnv_close(&values_heap));
+    EXPECT_OK(vnv_close(&values_heap));
     memset(cache, 0xA5, sizeof cache);
     open_heap();
     variables_hold_their_changes();
