@@ -9,11 +9,12 @@ from collections import Counter
 import pytest
 from support import VNVGEN, call
 from vnvgen.image import document, terminal
-from vnvgen.image.compare import compare
+from vnvgen.image.compare import Comparison, compare
 from vnvgen.image.findings import Unreadable
 from vnvgen.image.heap import Heap
 from vnvgen.image.links import check_links
 from vnvgen.image.plan import BadValues, Plan
+from vnvgen.image.relocation import check_addresses
 from vnvgen.image.writer import Limits, write_image
 
 
@@ -222,7 +223,9 @@ def exercise(device, target):
     assert text.isascii() and text.replace("\n", "").isprintable()
     values = json.loads(text, parse_constant=pytest.fail)
     if heap.catalogue.is_described:
-        compare(heap.catalogue, target.catalogue)
+        comparison = Comparison(heap.catalogue, target.catalogue)
+        if heap.range_table:
+            list(check_addresses(comparison, heap.range_table))
         compare(target.catalogue, heap.catalogue)
     if heap.findings or heap.catalogue.body != target.catalogue.body:
         try:

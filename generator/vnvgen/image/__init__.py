@@ -11,6 +11,7 @@ target                  asks the target's compiler for a schema's layout and def
 
 For showing and comparing (`vnvgen inspect`, `vnvgen diff`):
 terminal, document      the result as text, and as JSON
+relocation              what a migration does to far addresses
 compare                 what a migration from one catalogue to another does
 decode, links           from bytes to values, and where handles and pointers lead
 pointers, values        a pointer as C would write it, and a file of values

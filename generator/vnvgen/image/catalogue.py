@@ -16,7 +16,15 @@ from ..stored_format import (
     Kind,
     range_table_size,
 )
-from .description import COMPOUNDS, LINKS, BadDescription, ByteOrder, Node, read_description
+from .description import (
+    COMPOUNDS,
+    LINKS,
+    BadDescription,
+    ByteOrder,
+    ChildList,
+    Node,
+    read_description,
+)
 
 _BYTE_ARRAYS: dict[Kind, Category] = {Kind.VARIABLE: "variable", Kind.ARENA: "arena"}
 
@@ -75,6 +83,20 @@ class Catalogue:
     def keeps_ranges(self) -> bool:
         """Whether its bytes may hold far pointers, so that its range table is in use."""
         return not self.kinds.isdisjoint((Kind.POINTER, Kind.ARENA))
+
+    @property
+    def handle_targets(self) -> set[Type]:
+        """The types that some field is a handle of."""
+        seen: set[ChildList] = set()
+        targets, waiting = set(), [type_.node for type_ in self.types if type_.node]
+        while waiting:
+            node = waiting.pop()
+            if node.kind == Kind.HANDLE:
+                targets.add(self.types[node.target])
+            elif node.child_list not in seen:
+                seen.add(node.child_list)
+                waiting += node.children
+        return targets
 
     @property
     def pointer_size(self) -> int | None:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Literal, NamedTuple
 
 from ..stored_format import Kind
-from .catalogue import Catalogue, Type
+from .catalogue import Catalogue, Root, Type
 from .description import COMPOUNDS, ChildList, Node
 
 Outcome = Literal["kept", "added", "renamed", "converted", "lost"]
@@ -26,9 +27,18 @@ class Change(NamedTuple):
     detail: str = ""
 
 
+class FieldPair(NamedTuple):
+    """A field and its match. Arrays give a pair for each rank, and one for their elements."""
+
+    path: str
+    old: Node
+    new: Node
+    has_address: bool  # a queue's elements have none
+
+
 def compare(old: Catalogue, new: Catalogue) -> list[Change]:
     """The outcome for each type, field and root. Both need a description, and one byte order."""
-    return list(_Comparison(old, new).changes())
+    return Comparison(old, new).changes
 
 
 def _names(node: Node) -> tuple[str, ...]:
@@ -46,7 +56,7 @@ def _match(old: Sequence[Node], new: Sequence[Node]) -> dict[Node, Node]:
 
 
 @cache
-def _match_children(old: ChildList, new: ChildList) -> dict[Node, Node]:
+def match_children(old: ChildList, new: ChildList) -> dict[Node, Node]:
     return _match(old.nodes, new.nodes)
 
 
@@ -56,8 +66,9 @@ def _first_few(remarks: Iterable[str]) -> list[str]:
     return [*found[:_MOST_REMARKS], f"and {more} more"] if more > 0 else found
 
 
-def _kind_ignoring_sign(node: Node) -> Kind:
-    return Kind.UNSIGNED if node.kind == Kind.SIGNED else node.kind
+def _family(node: Node) -> Kind:
+    """A value is carried over only within its family. A variable is an array of one element."""
+    return {Kind.SIGNED: Kind.UNSIGNED, Kind.VARIABLE: Kind.ARRAY}.get(node.kind, node.kind)
 
 
 class _EnumField(NamedTuple):
@@ -87,6 +98,10 @@ def _node(type_: Type) -> Node:
 def _spell(node: Node, catalogue: Catalogue) -> str:
     """The type of a field, much as C would write it."""
     lengths = ""
+    if node.kind == Kind.VARIABLE:
+        node = node.element
+    if node.kind == Kind.ARENA:
+        return f"arena[{node.size}]"
     while node.kind == Kind.ARRAY:
         lengths += f"[{node.length or ''}]"
         node = node.element
@@ -96,7 +111,7 @@ def _spell(node: Node, catalogue: Catalogue) -> str:
         return f"{catalogue.types[node.target].name}_handle{lengths}"
     if node.kind == Kind.FLOAT:
         return {4: "float", 8: "double"}.get(node.size, "long double") + lengths
-    if _kind_ignoring_sign(node) != Kind.UNSIGNED:
+    if _family(node) != Kind.UNSIGNED:
         name = node.kind.name.lower()
     elif node.bits:
         name = "signed" if node.is_signed else "unsigned"
@@ -105,48 +120,91 @@ def _spell(node: Node, catalogue: Catalogue) -> str:
     return name + lengths + (f":{node.bits}" if node.bits else "")
 
 
-class _Comparison:
+class Comparison:
     def __init__(self, old: Catalogue, new: Catalogue) -> None:
-        self._old, self._new = old, new
+        self.old, self.new = old, new
         old_types = {_node(type_): type_ for type_ in old.types}
         matches = _match(list(old_types), [_node(type_) for type_ in new.types])
         # For each new type, the old one whose objects it takes over.
-        self._types = {
+        self.sources = {
             type_: old_types[source]
             for type_ in new.types
-            if (source := matches.get(_node(type_)))
-            and old_types[source].category == type_.category
+            if (source := matches.get(_node(type_))) and _are_alike(old_types[source], type_)
         }
+        self._moves = self._find_moves()
+        self.sources |= {variable: root.type for variable, root in self._moves.items()}
+        self.fields: list[FieldPair] = []
+        self._is_in_queue = False
         self._rows = 0
         # For each pair of structs that has been listed: at which path, and its worst outcome.
         self._listed: dict[tuple[ChildList, ChildList], tuple[str, Outcome]] = {}
         self._unchanged: dict[tuple[ChildList, ChildList, int], bool] = {}
+        self.changes = list(self._changes())
 
-    def changes(self) -> Iterator[Change]:
-        for type_ in self._new.types:
-            if source := self._types.get(type_):
+    @property
+    def unstored_types(self) -> list[Type]:
+        """The object types that only live on in variables. Any other objects of them are lost."""
+        objects = {old for new, old in self.sources.items() if new.category == "object"}
+        moved = dict.fromkeys(root.type for root in self._moves.values())
+        return [type_ for type_ in moved if type_ not in objects]
+
+    def _find_moves(self) -> dict[Type, Root]:
+        """The old root object that each variable takes over. No handle could follow it there."""
+        stored = {root.name: root for root in self.old.roots}
+        targets = self.new.handle_targets
+        handled = {old for new, old in self.sources.items() if new in targets}
+        moves = {}
+        for root in self.new.roots:
+            source = _namesake(root, stored)
+            is_vacant = root.type.category == "variable" and root.type not in self.sources
+            if (
+                is_vacant
+                and source
+                and source.type.category == "object"
+                and source.type not in handled
+            ):
+                moves[root.type] = source
+        return moves
+
+    def _changes(self) -> Iterator[Change]:
+        for type_ in self.new.types:
+            self._is_in_queue = type_.category == "queue"
+            if type_ in self._moves:
+                yield from self._move(self._moves[type_], type_)
+            elif source := self.sources.get(type_):
                 yield from self._field(_node(source), _node(type_), type_.name)
             else:
-                yield Change("added", type_.name, f"a new {type_.category} type")
-        survivors = set(self._types.values())
-        for type_ in self._old.types:
+                yield Change("added", type_.name, f"a new {_noun(type_)}")
+        survivors = set(self.sources.values())
+        for type_ in self.old.types:
             if type_ not in survivors:
-                yield Change("lost", type_.name, f"this {type_.category} type is removed")
+                yield Change("lost", type_.name, f"this {_noun(type_)} is removed")
         yield from self._roots()
 
+    def _move(self, root: Root, variable: Type) -> Iterator[Change]:
+        value = _node(variable).element
+        named = replace(value, name=variable.name, was=())
+        whole, *members = self._field(
+            replace(_node(root.type), name=root.name), named, variable.name
+        )
+        outcome: Outcome = "lost" if whole.outcome == "lost" else "converted"
+        yield Change(outcome, whole.path, f"a root becomes a variable; {whole.detail}")
+        yield from members
+
     def _roots(self) -> Iterator[Change]:
-        """For object roots only: an array's or a queue's root has the outcome of its type."""
-        stored = {root.name: root for root in self._old.roots}
+        """For object roots only: any other root has the outcome of its type."""
+        stored = {root.name: root for root in self.old.roots}
         unmatched = {name for name, root in stored.items() if root.type.category == "object"}
-        for root in self._new.roots:
+        unmatched -= {root.name for root in self._moves.values()}
+        for root in self.new.roots:
             if root.type.category != "object":
                 continue
-            source = next((stored[n] for n in (root.name, *root.was) if n in stored), None)
+            source = _namesake(root, stored)
             if not source or source.type.category != "object":
                 yield Change("added", root.name, f"a new root, of type {root.type.name}")
                 continue
             unmatched.discard(source.name)
-            if self._types.get(root.type) is not source.type:
+            if self.sources.get(root.type) is not source.type:
                 detail = f"the root's type changes: {source.type.name} -> {root.type.name}"
                 yield Change("lost", source.name, detail)
             elif source.name != root.name:
@@ -157,15 +215,17 @@ class _Comparison:
             yield Change("lost", name, "this root is removed")
 
     def _field(self, old: Node, new: Node, path: str) -> Iterator[Change]:
-        before, after = _spell(old, self._old), _spell(new, self._new)
+        before, after = _spell(old, self.old), _spell(new, self.new)
         spelling = after if before == after else f"{before} -> {after}"
         old_name = _names(old)[0]
         renamed = f", was {old_name}" if old_name != _names(new)[0] else ""
         losses = []
-        while old.kind == new.kind and new.kind in (Kind.ARRAY, Kind.QUEUE):
+        while _family(old) == _family(new) and _family(new) in (Kind.ARRAY, Kind.QUEUE):
+            self.fields.append(FieldPair(path, old, new, not self._is_in_queue))
             if new.size and (old.is_flexible or old.length > new.length):
                 losses.append("what does not fit is cut off")
             old, new = old.element, new.element
+        self.fields.append(FieldPair(path, old, new, not self._is_in_queue))
         losses += self._losses(old, new)
         conversion = "" if losses else self._conversion(old, new)
 
@@ -196,24 +256,24 @@ class _Comparison:
         yield from changes
 
     def _members(self, old: Node, new: Node, path: str) -> Iterator[Change]:
-        matches = _match_children(old.child_list, new.child_list)
+        matches = match_children(old.child_list, new.child_list)
         for member in new.children:
             inner = f"{path}.{_names(member)[0]}"
             if member in matches:
                 yield from self._field(matches[member], member, inner)
             else:
-                yield Change("added", inner, _spell(member, self._new))
+                yield Change("added", inner, _spell(member, self.new))
         survivors = set(matches.values())
         for member in old.children:
             if member not in survivors:
-                detail = f"{_spell(member, self._old)}: removed"
+                detail = f"{_spell(member, self.old)}: removed"
                 yield Change("lost", f"{path}.{_names(member)[0]}", detail)
 
     def _losses(self, old: Node, new: Node) -> Iterator[str]:
         """Each reason why a value of the old type may not survive as one of the new."""
-        if _kind_ignoring_sign(old) != _kind_ignoring_sign(new):
+        if _family(old) != _family(new):
             yield "it is of another kind, and gets its default"
-        elif _kind_ignoring_sign(new) == Kind.UNSIGNED:
+        elif _family(new) == Kind.UNSIGNED:
             if max(old.width, new.width) > 64:
                 if (old.kind, old.width) != (new.kind, new.width):
                     yield "integers of more than 64 bits are not converted"
@@ -227,6 +287,8 @@ class _Comparison:
             yield from _lost_enumerators(_enum_field(old), _enum_field(new))
         elif new.kind == Kind.HANDLE and not self._has_same_target(old, new):
             yield "it refers to another type, and becomes NULL"
+        elif new.kind == Kind.ARENA and new.size < old.size:
+            yield "an arena that shrinks is emptied"
         elif new.kind == Kind.UNION and not self._is_unchanged(old, new):
             yield "a changed union is never guessed at, and gets its default"
 
@@ -242,7 +304,7 @@ class _Comparison:
         return ": " + ", ".join(notes) if notes else ""
 
     def _has_same_target(self, old: Node, new: Node) -> bool:
-        return self._types.get(self._new.types[new.target]) is self._old.types[old.target]
+        return self.sources.get(self.new.types[new.target]) is self.old.types[old.target]
 
     def _is_unchanged(self, old: Node, new: Node, moved: int | None = None) -> bool:
         """Whether the old bytes mean the same under the new type, as they must in a union.
@@ -268,13 +330,25 @@ class _Comparison:
         return self._unchanged[key]
 
     def _are_unchanged(self, old: Node, new: Node, moved: int) -> bool:
-        matches = _match_children(old.child_list, new.child_list)
+        matches = match_children(old.child_list, new.child_list)
         return len(old.children) == len(new.children) and all(
             matches.get(after) is before
             and (after.is_anonymous or _bit_position(after) - _bit_position(before) == moved)
             and self._is_unchanged(before, after, moved)
             for before, after in zip(old.children, new.children, strict=True)
         )
+
+
+def _are_alike(old: Type, new: Type) -> bool:
+    return old.category == new.category or (old.has_range and new.has_range)
+
+
+def _noun(type_: Type) -> str:
+    return type_.category + ("" if type_.category in ("variable", "arena") else " type")
+
+
+def _namesake(root: Root, stored: dict[str, Root]) -> Root | None:
+    return next((stored[name] for name in (root.name, *root.was) if name in stored), None)
 
 
 def _lengths_differ(before: str, after: str) -> bool:
@@ -292,14 +366,14 @@ def _keeps_numbers(old: _EnumField, new: ChildList) -> bool:
     """Whether every enumerator that the old field can hold keeps its value."""
     values = {
         source: enumerator.value
-        for enumerator, source in _match_children(old.child_list, new).items()
+        for enumerator, source in match_children(old.child_list, new).items()
     }
     return all(values.get(e) == e.value for e in old.child_list.nodes if old.fits(e.value))
 
 
 @cache
 def _moved_enumerators(old: ChildList, new: ChildList) -> list[str]:
-    matches = _match_children(old, new)
+    matches = match_children(old, new)
     remarks = []
     for enumerator in new.nodes:
         source = matches.get(enumerator)
@@ -316,7 +390,7 @@ def _moved_enumerators(old: ChildList, new: ChildList) -> list[str]:
 def _lost_enumerators(old: _EnumField, new: _EnumField) -> list[str]:
     matches = {
         source: enumerator
-        for enumerator, source in _match_children(old.child_list, new.child_list).items()
+        for enumerator, source in match_children(old.child_list, new.child_list).items()
     }
     return _first_few(
         f"{enumerator.name} no longer fits"
