@@ -34,6 +34,7 @@ class Edits:
     def __init__(self, text: bytes) -> None:
         self._text = text
         self._code: dict[tuple[int, int], Code] = {}
+        self._in_front: dict[tuple[int, int], str] = {}
         self._order: list[tuple[int, int]] = []
 
     def replace(self, start: int, end: int, code: Code) -> None:
@@ -43,6 +44,11 @@ class Edits:
         """Goes around the node and whatever has replaced it."""
         inner = self._code.get((node.start, node.end)) or [Quote(node.start, node.end, True)]
         self._code[node.start, node.end] = [before, *inner, after]
+
+    def precede(self, statement: Node, code: str) -> None:
+        """Goes in front of a statement, even if that is an expression which is replaced later."""
+        self._in_front[statement.start, statement.end] = code
+        self.wrap(statement, "", "")
 
     def replace_inside_wrappings(self, node: Node, code: Code) -> None:
         """Replaces the node, and keeps what has been wrapped around it."""
@@ -71,10 +77,15 @@ class Edits:
         first, last = self._first(within), self._first(Quote(within.end, len(self._text)))
         try:
             for start, end in self._order[first:last]:
-                moved.replace(starts[start], ends[-end], list(map(move, self._code[start, -end])))
+                moved.replace(
+                    starts[start], ends[-end], list(map(move, self._code_of(start, -end)))
+                )
         except KeyError:
             return None
         return moved
+
+    def _code_of(self, start: int, end: int) -> Code:
+        return [self._in_front.get((start, end), ""), *self._code[start, end]]
 
     def _first(self, within: Quote) -> int:
         """The position in `_order` of the first edit that can lie inside this span.
@@ -115,7 +126,7 @@ class Edits:
                 before = text[position:start]
                 needs_space = before[-1:].isalnum() or before.endswith(b"_")  # as in `return(p)->x`
                 pieces.append(before + b" " * needs_space)
-                code = self._code[start, end]
+                code = self._code_of(start, end)
                 is_split = text.find(b"\n", start, end) >= 0
                 pieces += _with_markers(code, end, marker) if marker and is_split else code
                 position = end

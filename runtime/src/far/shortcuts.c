@@ -70,13 +70,21 @@ void vnv_shortcuts_prepare(vnv_part *part)
     vnv_line_unpin(line, VNV_READS_);
 }
 
-/* How many offsets in a run of this size a word of each size can start at. A word that the run
- * would misalign gets none. */
-static void count_starts(uint8_t starts[VNV_WORD_SIZES_], size_t size, uintptr_t shift)
+/* How many offsets in so many bytes a word of each size can start at. A word that the
+ * shift would misalign gets none. */
+static inline void count_starts(uint8_t starts[VNV_WORD_SIZES_], size_t size, uintptr_t shift)
 {
-    for (unsigned n = 0; n < VNV_WORD_SIZES_; n++) {
-        const size_t more = ((size_t)1 << n) - 1;
-        starts[n] = size > more && !(shift & more) ? (uint8_t)(size - more) : 0;
+    if (size >= sizeof(uintptr_t) && shift % sizeof(uintptr_t) == 0) { /* as nearly always */
+        starts[0] = (uint8_t)size;
+        starts[1] = (uint8_t)(size - 1);
+        starts[2] = (uint8_t)(size - 3);
+        starts[VNV_WORD_SIZES_ - 1] = (uint8_t)(size - (sizeof(uintptr_t) - 1));
+        return;
+    }
+    memset(starts, 0, VNV_WORD_SIZES_);
+    for (size_t n = 0, more = 0; n < VNV_WORD_SIZES_ && more < size && !(shift & more); n++) {
+        starts[n] = (uint8_t)(size - more);
+        more = (2 * more) + 1;
     }
 }
 
@@ -94,10 +102,7 @@ static vnv_range dirty_range_near(const vnv_line_ *line, size_t offset)
 
 void vnv_shortcuts_add(vnv_part *part, uintptr_t address, vnv_line_ *line, size_t offset)
 {
-    const vnv_heap *heap = part->heap;
-    if (!part->shortcuts.table ||
-        (heap->element_guards && vnv_line_has_address(line) &&
-         vnv_span_forbids(heap, vnv_chunk_address(line->key), line->size, VNV_WRITES_)))
+    if (!part->shortcuts.table || vnv_is_beside_span(part->heap, line))
         return;
     size_t from = 0;
     size_t to = line->size;

@@ -1,7 +1,7 @@
 /* Shortcuts: a table that leads from a far address straight to its bytes in the cache.
  *
  * The table has an entry for each 128 addresses, a *granule*, and wraps round. An entry leads to a
- * run of resident bytes, and says which of them are dirty and so can be written at once. It is
+ * row of resident bytes, and says which of them are dirty and so can be written at once. It is
  * dropped when its line leaves the cache or becomes clean.
  *
  * The table is itself a line, of at most a sixth of the cache, which is made when it is first
@@ -26,6 +26,13 @@ static inline uint8_t *vnv_by_shortcut(const vnv_part *part, uintptr_t address, 
     const uintptr_t into = mode == VNV_WRITES_ ? offset - shortcut->dirty : offset;
     const size_t room = mode == VNV_WRITES_ ? shortcut->writable[0] : shortcut->readable[0];
     return into < room && size <= room - into ? (uint8_t *)(address + shortcut->shift) : NULL;
+}
+
+/* Whether an open span has some of the line's bytes. Each access to it must then be checked. */
+static inline bool vnv_is_beside_span(const vnv_heap *heap, const vnv_line_ *line)
+{
+    return heap->element_guards && vnv_line_has_address(line) &&
+           vnv_span_forbids(heap, vnv_chunk_address(line->key), line->size, VNV_WRITES_);
 }
 
 /* Makes the table if there is none and the cache has room. This may use the store. */

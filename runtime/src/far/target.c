@@ -108,7 +108,7 @@ vnv_line_ *vnv_fetch_target(vnv_heap *heap, const vnv_target *target, size_t *of
 }
 
 /* Open write guards may leave room for the store itself, but not for its grain. */
-static void dirty_grains(vnv_heap *heap, vnv_line_ *line, size_t offset, size_t size)
+void vnv_dirty_grains(vnv_heap *heap, vnv_line_ *line, size_t offset, size_t size)
 {
     const size_t from = offset - (offset % VNV_FAR_GRAIN);
     const size_t to = vnv_min(vnv_round_up((uint32_t)(offset + size), VNV_FAR_GRAIN), line->size);
@@ -134,7 +134,7 @@ static size_t transfer_some(vnv_part *part, uintptr_t address, const vnv_target 
         size = line->size - offset;
     if (mode == VNV_WRITES_) {
         size = vnv_part_to_write(heap, offset, size);
-        dirty_grains(heap, line, offset, size);
+        vnv_dirty_grains(heap, line, offset, size);
     }
     if (!heap->failure) {
         uint8_t *data = vnv_line_data_(line) + offset;

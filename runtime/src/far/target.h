@@ -30,6 +30,9 @@ vnv_line_ *vnv_resident_line_at(vnv_part *part, uintptr_t address, size_t *offse
 /* The line of the target's first byte, swapped in and pinned, and the offset in it; or NULL. */
 vnv_line_ *vnv_fetch_target(vnv_heap *heap, const vnv_target *target, size_t *offset);
 
+/* Makes these bytes of a pinned line dirty, with the rest of their grains. */
+void vnv_dirty_grains(vnv_heap *heap, vnv_line_ *line, size_t offset, size_t size);
+
 /* Copies between RAM and a far address. If the bytes lie in several lines, there are safe points
  * between them. Stored pointers are not checked. */
 void vnv_far_transfer(vnv_part *part, uintptr_t address, void *ram, size_t size, unsigned mode);

@@ -12,8 +12,23 @@ typedef union any_word {
     uint8_t bytes[sizeof(uintptr_t)];
 } any_word;
 
-/* Where a word lies in the cache, if a shortcut can be made without entering the heap. That is
- * allowed wherever a hit may be inlined. */
+/* Dirties a word's grain, if that is sure to need no write-back. The hold keeps a persist away from
+ * ranges that are half changed. */
+static bool dirty_at_once(vnv_heap *heap, vnv_line_ *line, size_t offset, size_t size)
+{
+    const uint32_t most_added = line->size + VNV_RANGE_OVERHEAD + (heap->published * VNV_WORD_COST);
+    if (heap->cache.dirty + most_added > heap->cache.dirty_room)
+        return false;
+    vnv_hold_(heap);
+    vnv_line_pin(line);
+    vnv_dirty_grains(heap, line, offset, size);
+    vnv_line_unpin(line, VNV_READS_);
+    vnv_unhold_(heap);
+    return true;
+}
+
+/* Where a word lies in the cache, if it can be reached without entering the heap. That is allowed
+ * wherever a hit may be inlined. */
 static uint8_t *add_shortcut(uintptr_t address, size_t size, unsigned mode)
 {
     vnv_part *part = vnv_part_at(address);
@@ -22,15 +37,18 @@ static uint8_t *add_shortcut(uintptr_t address, size_t size, unsigned mode)
     if (!part->shortcuts.table || !heap->cache.inlines_hits || heap->busy)
         return NULL;
     vnv_line_ *line = vnv_resident_line_at(part, address, &offset);
-    if (!line || offset >= line->size)
+    if (!line || offset + size > line->size || vnv_is_beside_span(heap, line))
         return NULL;
-    vnv_shortcuts_use(part);
-    vnv_shortcuts_add(part, address, line, offset);
-    uint8_t *data = vnv_by_shortcut(part, address, size, mode);
-    if (!data || (uintptr_t)data & (size - 1))
+    uint8_t *data = vnv_line_data_(line) + offset;
+    if ((uintptr_t)data & (size - 1))
+        return NULL;
+    if (mode == VNV_WRITES_ && !vnv_is_dirty_range_(line, 0, offset, size) &&
+        !dirty_at_once(heap, line, offset, size))
         return NULL;
     line->state |= VNV_LINE_USED_ | (mode == VNV_WRITES_ ? VNV_LINE_REWRITTEN_ : 0);
     heap->hits++;
+    vnv_shortcuts_use(part);
+    vnv_shortcuts_add(part, address, line, offset);
     return data;
 }
 

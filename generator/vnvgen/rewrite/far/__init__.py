@@ -10,7 +10,8 @@ Start with `access`, which shows the C before and after. Each module imports onl
 file                 goes through a far file, and applies the next two rows
 straight             in a file that is not far: addresses that go straight to the library or a span
 access, calls        the C of a read or a write; of a call to code that may need RAM
-loops                what a loop can remember of its accesses
+runs                 what code can remember from one access to the next
+calm, strides        where nothing else can swap; whether an address moves in small steps
 handles, library     where a handle becomes a pointer, and back; the C library's far versions
 origins              which pointers are sure to lead to RAM
 routes, functions    how an lvalue is reached; which functions are far

@@ -18,19 +18,17 @@ from ...cparse.types import Category, Declaration, Type
 from ..edits import Code, quote
 from ..spelling import Spelling, grouped
 from ..syntax import COMPLEX_PARTS, has_side_effects
-from .loops import Site
 from .routes import Route, compound_of
+from .runs import Run
 
 
 class FarAccess:
     """Writes the C for one access. Call one of read() and update(), once."""
 
-    def __init__(
-        self, route: Route, spelling: Spelling, site: Site | None, *, may_be_atomic: bool
-    ) -> None:
+    def __init__(self, route: Route, spelling: Spelling, run: Run, *, may_be_atomic: bool) -> None:
         self._route = route
         self._spelling = spelling
-        self._site = site
+        self._run = run
         self._may_be_atomic = may_be_atomic
         self._prelude: Code = []
         self._pointer = ""
@@ -136,7 +134,7 @@ class FarAccess:
             type_ = f"+({applied(value)})" if is_bit_field else value
             self._prelude.append(f"__typeof__({type_}) {result}; ")
         keep = f"{result} = " if result else ""
-        far = f"{{ {self._get(copy)}; {keep}{applied(value)}; {self._set(copy)}; }}"
+        far = f"{{ {self._get(copy, to_update=True)}; {keep}{applied(value)}; {self._set(copy)}; }}"
         if self._may_be_atomic and not is_bit_field:
             far = self._unless_atomic(far, value, keep + applied("(*{})"))
         self._branch(far, f"{keep}{applied(self._lvalue)};")
@@ -204,22 +202,20 @@ class FarAccess:
             self._find_bit_field(name)
         return name, f"{name}.{field.name}" if field else name
 
-    def _get(self, copy: str) -> str:
+    def _get(self, copy: str, *, to_update: bool = False) -> str:
         ours, theirs, extent = self._bytes(copy)
-        return self._in_loop(f"vnv_far_read_({ours}, {theirs}, {extent}, {{}})", writes=False)
+        function = "vnv_far_read_to_update_" if to_update else "vnv_far_read_"
+        return self._call(function, f"{ours}, {theirs}, {extent}")
 
     def _set(self, copy: str) -> str:
         ours, theirs, extent = self._bytes(copy)
         function = "vnv_far_write_pointers_" if self._type.holds_address else "vnv_far_write_"
-        return self._in_loop(f"{function}({theirs}, {ours}, {extent}, {{}})", writes=True)
+        return self._call(function, f"{theirs}, {ours}, {extent}")
 
-    def _in_loop(self, call: str, *, writes: bool) -> str:
-        """`{}` in the call stands for its run. It returns whether it may have swapped."""
-        head, _, tail = call.rpartition("{}")
-        if self._site is None:
-            return f"{head}0{tail}"
-        run = self._site.writing if writes else self._site.reading
-        return f"(void)({head}{run}{tail} && {self._site.loop.forget})"
+    def _call(self, function: str, arguments: str) -> str:
+        """Each of these functions returns whether it may have swapped."""
+        call = f"{function}({arguments}, {self._run.pointer})"
+        return f"(void)({call} && ({self._run.forget}))" if self._run.forget else call
 
     def _bytes(self, copy: str) -> tuple[str, str, str]:
         """Where they are in the copy and behind the pointer; their number and their alignment."""
@@ -257,7 +253,7 @@ class FarAccess:
         )
         lend = f"({pointer})vnv_lend_bytes_(&{loan}, &{self._lvalue}, sizeof {value}, 1)"
         atomic = f"{self._spelling.loan(loan)}{pointer} {place} = {lend}; {update.format(place)};"
-        atomic += f" {self._site.loop.forget};" if self._site else ""
+        atomic += f" {self._run.forget};" if self._run.forget else ""
         return f"{{ if ({is_atomic}) {{ {atomic} }} else {far} }}"
 
     # ---- Shared

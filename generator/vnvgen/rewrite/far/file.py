@@ -17,12 +17,13 @@ from ..edits import Edits
 from ..syntax import CHOICES, Refusal, is_in_static_initialiser, update_of
 from .access import FarAccess, copy_code
 from .calls import Calls
+from .calm import LARGE_STRUCT, Calm
 from .functions import Functions
 from .handles import conversions, handle_of
 from .library import Library
-from .loops import LARGE_STRUCT, Loops
 from .origins import Origins
 from .routes import Route, far_lvalue, is_step, route_to
+from .runs import Site, plan_runs
 from .support import Support
 
 _USES_IN_PLACE = (Kind.ASM, Kind.OPAQUE, Kind.CALL)
@@ -57,7 +58,8 @@ class FarFile:
         self._origins = Origins(unit)
         self._functions = Functions(unit, support)
         self._calls = Calls(unit, edits, self._origins, self._functions)
-        self._loops = Loops(unit, edits, self._origins, self._functions)
+        self._calm = Calm(unit, self._origins, self._functions)
+        self._sites: list[Site] = []  # of the function that is being rewritten
         self._may_be_atomic = b"_Atomic" in unit.text
         self.finished: set[Node] = set()  # the lvalues that became a getter or a setter
         # Each persistent name, and each `handle->member` or `*handle` that is no getter or setter.
@@ -78,7 +80,8 @@ class FarFile:
                     step(body, node)
                 except Refusal as refusal:
                     refusals.append(refusal)
-        self._loops.finish(body)
+            if self._sites:
+                self._rewrite_sites(body)
         return refusals
 
     def finish(self) -> None:
@@ -174,15 +177,19 @@ class FarFile:
             return
         if not self._origins.may_lead_far(route) or route.base.kind in CHOICES or not _runs(lvalue):
             return
-        is_assigned = update is not None and update.operator == "=" and not route.bit_field
-        site = self._loops.site(body, route, reads=not is_assigned, writes=update is not None)
-        access = FarAccess(route, body.spelling, site, may_be_atomic=self._may_be_atomic)
-        node = update or lvalue
-        self._edits.replace(
-            node.start, node.end, access.update(update) if update else access.read()
-        )
-        body.blocks.add(node)
-        body.accesses.add(node)
+        self._sites.append(Site(route, update))
+
+    def _rewrite_sites(self, body: Body) -> None:
+        sites, self._sites = self._sites, []
+        self._calm.look_at(body.root)
+        runs = plan_runs(self._unit, self._edits, body, self._calm, sites)
+        for (route, update), run in zip(sites, runs, strict=True):
+            access = FarAccess(route, body.spelling, run, may_be_atomic=self._may_be_atomic)
+            node = update or route.lvalue
+            code = access.update(update) if update else access.read()
+            self._edits.replace(node.start, node.end, code)
+            body.blocks.add(node)
+            body.accesses.add(node)
 
     def _copy_directly(self, body: Body, assignment: Node) -> None:
         """For a large struct, which would otherwise pass through the stack."""

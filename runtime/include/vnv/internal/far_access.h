@@ -142,20 +142,11 @@ VNV_INLINE_ void vnv_from_word_(void *value, vnv_address_ word, vnv_size_ size)
 vnv_address_ vnv_far_miss_load_(const volatile void *at, vnv_size_ size);
 void vnv_far_miss_store_(volatile void *at, vnv_address_ word, vnv_size_ size);
 
-/* What a loop remembers of a shortcut, for words of one size: those at the `count` addresses from
- * `start` on lie at their address plus `shift`. */
+/* What a function remembers of a shortcut, for words of one size: those at the `count` addresses
+ * from `start` on lie at their address plus `shift`. */
 struct vnv_run_ {
     vnv_address_ start, count, shift;
 };
-
-/* For the ten runs of a loop. It is written out, so that they can stay in registers. */
-VNV_INLINE_ int vnv_forget_runs_(struct vnv_run_ *runs)
-{
-    const struct vnv_run_ none = {0, 0, 0};
-    runs[0] = runs[1] = runs[2] = runs[3] = runs[4] = none;
-    runs[5] = runs[6] = runs[7] = runs[8] = runs[9] = none;
-    return 0;
-}
 
 /* Whether the word is in the cache and, if it is to be written, dirty. It is then at *data. `run`
  * may be NULL. */
@@ -199,12 +190,12 @@ void vnv_far_copy_(volatile void *to, const volatile void *from, vnv_size_ size)
 
 /* Here and below, `value` is a local variable, and the result says whether the cache may have
  * changed. These two are for an aligned word. */
-VNV_INLINE_ int vnv_far_get_(void *value, const volatile void *at, vnv_size_ size,
+VNV_INLINE_ int vnv_far_get_(void *value, const volatile void *at, vnv_size_ size, int will_write,
                              struct vnv_run_ *run)
 {
     void *data;
     vnv_address_ word;
-    if (VNV_INLINES_FAR_ && vnv_far_hit_((vnv_address_)at, size, 0, run, &data)) {
+    if (VNV_INLINES_FAR_ && vnv_far_hit_((vnv_address_)at, size, will_write, run, &data)) {
         vnv_from_word_(value, vnv_to_word_(data, size), size);
         return 0;
     }
@@ -247,12 +238,22 @@ VNV_INLINE_ int vnv_far_read_(void *value, const volatile void *at, vnv_size_ si
 {
     const vnv_size_ half = size / 2;
     if (vnv_is_aligned_word_(size, alignment))
-        return vnv_far_get_(value, at, size, run);
+        return vnv_far_get_(value, at, size, 0, run);
     if (VNV_INLINES_FAR_ && size % 2 == 0 && vnv_is_aligned_word_(half, alignment))
-        return vnv_far_get_(value, at, half, 0) |
-               vnv_far_get_((char *)value + half, (const volatile char *)at + half, half, 0);
+        return vnv_far_get_(value, at, half, 0, 0) |
+               vnv_far_get_((char *)value + half, (const volatile char *)at + half, half, 0, 0);
     vnv_far_copy_(value, at, size);
     return 1;
+}
+
+/* This looks the word up as the write will, so that the compiler can make one look-up of the two.
+ */
+VNV_INLINE_ int vnv_far_read_to_update_(void *value, const volatile void *at, vnv_size_ size,
+                                        vnv_size_ alignment, struct vnv_run_ *run)
+{
+    if (vnv_is_aligned_word_(size, alignment))
+        return vnv_far_get_(value, at, size, 1, run);
+    return vnv_far_read_(value, at, size, alignment, 0);
 }
 
 VNV_INLINE_ int vnv_far_write_(volatile void *at, const void *value, vnv_size_ size,
