@@ -3,6 +3,13 @@
 
 #if VNV_HAS_FAR_POINTERS_
 
+void *vnv_library_memcpy_(void *to, const void *from, size_t size)
+{
+    if (!VNV_IS_IN_WINDOW_(to) && !VNV_IS_IN_WINDOW_(from))
+        return memcpy(to, from, size);
+    return vnv_library_memmove_(to, from, size);
+}
+
 void *vnv_library_memmove_(void *to, const void *from, size_t size)
 {
     vnv_far_move(to, from, size);

@@ -16,4 +16,5 @@ handles, library     where a handle becomes a pointer, and back; the C library's
 origins              which pointers are sure to lead to RAM
 routes, functions    how an lvalue is reached; which functions are far
 support              the text that goes before and after the user's
+standing_alone       a far version of a function that no system header has declared
 """

@@ -38,7 +38,7 @@ class Functions:
         if self.is_far(function):
             self.list(function.name)
         elif self._is_linked(function):
-            self.list(self._declare_mark(function))
+            self.list(declare_mark(self._support, function))
 
     def list(self, name: str) -> None:
         self._listed[name] = None
@@ -48,9 +48,8 @@ class Functions:
         name = function.name
         if not self._is_linked(function):
             return f'&(struct vnv_callee_){{"{name}", 0, 0}}'
-        members = (
-            f'{{"{name}", {_ANY_FUNCTION}{name}, {_ANY_FUNCTION}{self._declare_mark(function)}}}'
-        )
+        mark = declare_mark(self._support, function)
+        members = f'{{"{name}", {_ANY_FUNCTION}{name}, {_ANY_FUNCTION}{mark}}}'
         if not self._unit.is_declared_before(function, root):
             return f"&(struct vnv_callee_){members}"
         if function not in self._described:
@@ -90,13 +89,12 @@ class Functions:
         """False for what has no address that another file could define."""
         return not (function.is_static or function.name.startswith("__"))
 
-    def _declare_mark(self, function: Declaration) -> str:
-        """Under a name of its own, since the file may also define the mark, with another type."""
-        name = f"vnv_far_{function.name}_if_marked_"
-        self._support.prepend(
-            f'static void {name}(void) __attribute__((__weakref__("{_mark(function)}")));'
-        )
-        return name
+
+def declare_mark(support: Support, function: Declaration) -> str:
+    """Under a name of its own, since the file may also define the mark, with another type."""
+    name = f"vnv_far_{function.name}_if_marked_"
+    support.prepend(f'static void {name}(void) __attribute__((__weakref__("{_mark(function)}")));')
+    return name
 
 
 def _mark(function: Declaration) -> str:

@@ -16,6 +16,7 @@ from ...cparse.unit import Unit
 from ...diagnostics import Diagnostic, UserError
 from ...resources import INCLUDE
 from ..edits import Edits, Quote
+from .standing_alone import Alone, stand_alone
 
 _OUR_LINES = b'\n# 1 "<vnvgen>" 3\n'
 _MARKER = re.compile(rb'(?m)^# (\d+) "(.*)".*')
@@ -30,6 +31,7 @@ class Support:
         self._before: dict[str, None] = {}
         self._after: list[str] = []
         self._wanted: list[str] = []
+        self._alone: list[Alone] = []
 
     def prepend(self, declaration: str) -> None:
         self._before[declaration] = None
@@ -39,6 +41,11 @@ class Support:
 
     def want(self, library_function: str) -> None:
         self._wanted.append(library_function)
+
+    def want_alone(self, library_function: str, linkage: str, *, is_builtin: bool) -> None:
+        """For one that no system header has declared."""
+        self.want(library_function)
+        self._alone.append(Alone(library_function, linkage, is_builtin))
 
     def declare(self, root: Node, declaration: str) -> None:
         """Just before this declaration of the user's, and any attribute in front of it."""
@@ -59,6 +66,11 @@ class Support:
         if not (self._unit.is_far or self._wanted):
             return text
         access, library = _preprocessed_headers(command, self._wanted)
+        for function in self._alone:
+            declarations, library = stand_alone(library, function)
+            access += declarations
+        if self._alone and not self._unit.declared("FILE"):
+            library = re.sub(rb"\bFILE\b", b"void", library)
         first_marker = text[: text.index(b"\n") + 1]
         start = text.rfind(b"\n", 0, text.find(b'"<built-in>"')) + 1 or len(first_marker)
         before = access + _OUR_LINES + "\n".join(self._before).encode() + b"\n" + first_marker

@@ -65,8 +65,14 @@ VNV_ALWAYS_INLINE_ int vnv_compare_words_(const void *left, const void *right, v
     if (VNV_IS_ONE_WORD_(size))                                                                    \
     return result
 
+#define VNV_BYTES_GO_FAR_(test) (test)
+
 #else
+
+/* Where size matters, the engine makes the test. */
+#define VNV_BYTES_GO_FAR_(test) 1
 #define VNV_RETURN_IF_WORD_(size, result) (void)0
+
 #endif
 
 /* ---- Bytes ----------------------------------------------------------------------------------- */
@@ -75,8 +81,8 @@ VNV_ALWAYS_INLINE_ int vnv_compare_words_(const void *left, const void *right, v
 void *vnv_far_memcpy_(void *to, const void *from, vnv_size_ size)
 {
     VNV_RETURN_IF_WORD_(size, vnv_copy_word_(to, from, size));
-    if (VNV_EITHER_FAR_(to, from))
-        return vnv_library_memmove_(to, from, size);
+    if (VNV_BYTES_GO_FAR_(VNV_EITHER_FAR_(to, from)))
+        return vnv_library_memcpy_(to, from, size);
     return memcpy(to, from, size);
 }
 #endif
@@ -85,7 +91,7 @@ void *vnv_far_memcpy_(void *to, const void *from, vnv_size_ size)
 void *vnv_far_memmove_(void *to, const void *from, vnv_size_ size)
 {
     VNV_RETURN_IF_WORD_(size, vnv_copy_word_(to, from, size));
-    if (VNV_EITHER_FAR_(to, from))
+    if (VNV_BYTES_GO_FAR_(VNV_EITHER_FAR_(to, from)))
         return vnv_library_memmove_(to, from, size);
     return memmove(to, from, size);
 }
@@ -95,7 +101,7 @@ void *vnv_far_memmove_(void *to, const void *from, vnv_size_ size)
 void *vnv_far_memset_(void *to, int value, vnv_size_ size)
 {
     VNV_RETURN_IF_WORD_(size, vnv_fill_word_(to, value, size));
-    if (VNV_FAR_(to))
+    if (VNV_BYTES_GO_FAR_(VNV_FAR_(to)))
         return vnv_library_memset_(to, value, size);
     return memset(to, value, size);
 }
@@ -105,7 +111,7 @@ void *vnv_far_memset_(void *to, int value, vnv_size_ size)
 int vnv_far_memcmp_(const void *left, const void *right, vnv_size_ size)
 {
     VNV_RETURN_IF_WORD_(size, vnv_compare_words_(left, right, size));
-    if (VNV_EITHER_FAR_(left, right))
+    if (VNV_BYTES_GO_FAR_(VNV_EITHER_FAR_(left, right)))
         return vnv_library_memcmp_(left, right, size);
     return memcmp(left, right, size);
 }

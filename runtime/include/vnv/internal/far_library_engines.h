@@ -10,6 +10,7 @@
 
 /* ---- Bytes and strings. Each is like the function that it is named after. ------------------- */
 
+void *vnv_library_memcpy_(void *to, const void *from, vnv_size_ size);
 void *vnv_library_memmove_(void *to, const void *from, vnv_size_ size);
 void *vnv_library_memset_(void *to, int value, vnv_size_ size);
 int vnv_library_memcmp_(const void *left, const void *right, vnv_size_ size);
