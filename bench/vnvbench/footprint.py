@@ -23,11 +23,16 @@ _OBJECTS = [f"{source.stem}.o" for source in CORE]
 _LINK = ("--specs=nano.specs", "--specs=nosys.specs", "-Wl,--gc-sections")
 _SECTION = re.compile(r"^ \.(text|rodata|data|bss)(\S*)\s+0x\w+\s+(0x\w+) (\S+)$", re.MULTILINE)
 
-_OPENING = ["vnv_open", "vnv_format"]
+_OPENING = ["vnv_open", "vnv_format", "vnv_start_"]
 _SAFE_POINT = {"*safe_point": "vnv_safe_point"}
 # Only a heap that is being opened checks for a silent device, and such a heap is not persisted.
 _WATCH = {"vnv_device_check_answer"}
 _MIGRATION = {"*migrate": "vnv_migrate_"}
+_FAR = {"*forget": "vnv_shortcuts_forget", "*end_guard": "end_guard", "*check": "check_pointers"}
+
+
+def _named_in(*headers: Path) -> set[str]:
+    return {name for path in headers for name in re.findall(r"vnv_\w+", path.read_text())}
 
 
 def _store_operations(graph: CallGraph) -> dict[str, str]:
@@ -82,12 +87,16 @@ class Firmware:
 
     def deepest_chains(self) -> dict[str, Chain]:
         graph = CallGraph(self._folder / f"{source.stem}.ci" for source in CORE)
-        headers = [INCLUDE / "vnv/vnv.h", *INCLUDE.glob("vnv/internal/*.h")]
-        named = {name for path in headers for name in re.findall(r"vnv_\w+", path.read_text())}
+        far = _named_in(INCLUDE / "vnv/internal/far.h", INCLUDE / "vnv/internal/far_access.h")
+        library = _named_in(*INCLUDE.glob("vnv/internal/far_library*.h")) - far
+        named = _named_in(INCLUDE / "vnv/vnv.h", *INCLUDE.glob("vnv/internal/*.h")) - library
         apart = {*_OPENING, "vnv_collect", *_MIGRATION.values()}
+        far = {name for name in far if re.search("far|span|arena|lend|variable|pointers", name)}
         groups: dict[str, tuple[list[str], dict[str, str]]] = {
             "persist": (["vnv_persist", "vnv_persist_all"], {}),
-            "operations": ([name for name in named - apart if name in graph], {}),
+            "operations": ([name for name in named - apart - far if name in graph], {}),
+            "far": ([name for name in far | {"vnv_array_unpin_"} if name in graph], _FAR),
+            "library": ([name for name in library if name in graph], _FAR),
             "open": (_OPENING, {}),
             "collect": (["vnv_collect"], {}),
             "migration": (_OPENING, _MIGRATION),

@@ -263,6 +263,8 @@ def stack(figures: Figures) -> str:
     groups = {
         "stack/persist": "`vnv_persist`, `vnv_persist_all`",
         "stack/operations": "Any call on objects, arrays or queues",
+        "stack/far": "A far access, a span or a call on an arena",
+        "stack/library": "The C library on far pointers",
         "stack/open": "Open or format",
         "stack/collect": "`vnv_collect`",
         "stack/migration": "Open that migrates",

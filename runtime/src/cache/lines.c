@@ -85,13 +85,10 @@ vnv_line_ *vnv_lines_find(vnv_heap *heap, uint32_t key, unsigned type)
 static void remove_line(vnv_heap *heap, const vnv_line_ *line)
 {
     vnv_lines_forget(heap, line);
-    for (uint16_t *link = bucket_of(heap, line->key); *link;
-         link = &vnv_line_at(heap, *link)->next) {
-        if (vnv_line_at(heap, *link) == line) {
-            *link = line->next;
-            return;
-        }
-    }
+    uint16_t *link = bucket_of(heap, line->key);
+    while (vnv_line_at(heap, *link) != line) /* by its place, since two spans may have one key */
+        link = &vnv_line_at(heap, *link)->next;
+    *link = line->next;
 }
 
 static size_t aligned(const vnv_heap *heap, const vnv_line_spec *wanted, size_t position)

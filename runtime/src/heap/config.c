@@ -54,18 +54,14 @@ static void set_dirty_room(vnv_heap *heap, const vnv_config *config)
         vnv_fail(heap, VNV_ERR_CONFIG);
 }
 
-/* Generated code finds its bit-fields by setting them in a struct, for which the cache is lent. */
-static void locate_bits(vnv_heap *heap, const struct vnv_generated_ *generated)
+void *vnv_lend_cache_(vnv_heap *heap, size_t size, size_t align)
 {
-    if (!generated || !generated->locate_bits)
-        return;
     const vnv_scratch cache = vnv_cache_as_scratch(heap);
-    const size_t skipped = vnv_bytes_to_align(cache.bytes, generated->scratch_align);
-    if (skipped + generated->scratch_size > cache.size) {
-        vnv_fail(heap, VNV_ERR_TOO_BIG);
-        return;
-    }
-    generated->locate_bits(memset(cache.bytes + skipped, 0, generated->scratch_size));
+    const size_t skipped = vnv_bytes_to_align(cache.bytes, align);
+    if (skipped + size <= cache.size)
+        return memset(cache.bytes + skipped, 0, size);
+    vnv_fail(heap, VNV_ERR_TOO_BIG);
+    return NULL;
 }
 
 void vnv_configure(vnv_heap *heap, const vnv_schema *schema, const vnv_config *config)
@@ -79,6 +75,6 @@ void vnv_configure(vnv_heap *heap, const vnv_schema *schema, const vnv_config *c
     vnv_store_attach(heap, config->storage);
     set_cache(heap, config);
     set_dirty_room(heap, config);
-    vnv_schema_check(heap);
-    locate_bits(heap, schema->generated_);
+    if (schema->generated_ && schema->generated_->locate_bits)
+        schema->generated_->locate_bits(heap);
 }

@@ -10,8 +10,7 @@
 /* Whether the required members are there. */
 bool vnv_config_is_complete(const vnv_config *config);
 
-/* Sets up a zeroed heap, without using the device. Fails if the configuration or the schema breaks
- * a limit. */
+/* Sets up a zeroed heap, without using the device. Fails if the configuration breaks a limit. */
 void vnv_configure(vnv_heap *heap, const vnv_schema *schema, const vnv_config *config);
 
 /* What the log must have room for beside the dirty lines and the journal. */

@@ -143,15 +143,15 @@ static void open_or_format(vnv_heap *heap, const vnv_config *config, bool wipes)
     vnv_store_end_watch(heap);
 }
 
-static vnv_status start(vnv_heap *heap, const vnv_schema *schema, const vnv_config *config,
-                        bool wipes)
+vnv_status vnv_start_(vnv_heap *heap, const vnv_schema *schema, const vnv_config *config,
+                      bool wipes)
 {
     const bool is_enlisted = enlist(heap, config);
-    if (!config || !schema)
+    if (!config)
         return VNV_ERR_CONFIG;
-    const struct vnv_generated_ *generated = schema->generated_;
+    const struct vnv_generated_ *generated = schema ? schema->generated_ : NULL;
     heap->on_fault = config->on_fault || !generated ? config->on_fault : generated->on_fault;
-    if (!is_enlisted || !vnv_config_is_complete(config))
+    if (!schema || !is_enlisted || !vnv_config_is_complete(config))
         return VNV_ERR_CONFIG;
     vnv_configure(heap, schema, config);
 
@@ -174,10 +174,10 @@ static vnv_status start(vnv_heap *heap, const vnv_schema *schema, const vnv_conf
 
 vnv_status vnv_open(vnv_heap *heap, const vnv_schema *schema, const vnv_config *config)
 {
-    return start(heap, schema, config, false);
+    return vnv_start_(heap, vnv_schema_if_valid(schema), config, false);
 }
 
 vnv_status vnv_format(vnv_heap *heap, const vnv_schema *schema, const vnv_config *config)
 {
-    return start(heap, schema, config, true);
+    return vnv_start_(heap, vnv_schema_if_valid(schema), config, true);
 }

@@ -60,16 +60,14 @@ static bool is_valid(const vnv_type *type)
            type->length <= INT32_MAX / type->element_size;
 }
 
-void vnv_schema_check(vnv_heap *heap)
+const vnv_schema *vnv_schema_if_valid(const vnv_schema *schema)
 {
-    const vnv_schema *schema = heap->schema;
-    bool valid = schema->type_count <= VNV_MAX_TYPES;
+    bool valid = schema && schema->type_count <= VNV_MAX_TYPES;
     for (unsigned i = 0; valid && i < schema->type_count; i++)
         valid = is_valid(&schema->types[i]);
     for (unsigned i = 0; valid && i < schema->root_count; i++)
         valid = schema->roots[i].variable && schema->roots[i].type < schema->type_count;
-    if (!valid)
-        vnv_fail(heap, VNV_ERR_CONFIG);
+    return valid ? schema : NULL;
 }
 
 static uint32_t stored_block(vnv_heap *heap)

@@ -41,8 +41,8 @@ static inline uint32_t vnv_schema_tail_size(bool is_format_2, uint32_t root_coun
 /* The size of a queue's root object. */
 #define VNV_QUEUE_HEADER_SIZE 24U
 
-/* Fails with VNV_ERR_CONFIG unless the heap's schema is within the limits of vnv.h. */
-void vnv_schema_check(vnv_heap *heap);
+/* NULL unless it is within the limits of vnv.h. */
+const vnv_schema *vnv_schema_if_valid(const vnv_schema *schema);
 
 /* Whether the image was made with the heap's schema. */
 bool vnv_schema_matches(vnv_heap *heap);

@@ -7,7 +7,7 @@
 /* The words of the note, in stored order. */
 enum { TOP, ENTRY_COUNT, FREE_ENTRY, LIMBO, LOG_SIZE, LOG_CRC };
 
-static void log_ranges(vnv_heap *heap, vnv_line_ *line)
+void vnv_checkpoint_log_line(vnv_heap *heap, vnv_line_ *line)
 {
     for (unsigned i = 0; vnv_has_range(line, i); i++) {
         const vnv_range range = vnv_range_get(line, i);
@@ -23,47 +23,25 @@ static void log_ranges(vnv_heap *heap, vnv_line_ *line)
     }
 }
 
-/* The program holds pointers into a pinned line, so waking must put it back in the same place. The
- * logged header has that position in `next`. */
-static void log_pin(vnv_heap *heap, const vnv_line_ *line)
-{
-    vnv_line_ header = *line;
-    header.next = vnv_line_position(heap, line);
-    vnv_log_append(heap, VNV_TARGET_PIN, &header, sizeof header);
-}
-
-/* The ranges of spans go last, since a chunk may hold older values of the same bytes. */
-static void log_lines(vnv_heap *heap, bool of_spans)
-{
-    for (vnv_line_ *line = heap->cache.base; (line = vnv_lines_next(heap, line)) != NULL;) {
-        if ((vnv_line_type(line) == VNV_SPAN_TYPE) == of_spans)
-            log_ranges(heap, line);
-        if (!of_spans && heap->on_persist && (line->state & VNV_LINE_PINNED))
-            log_pin(heap, line);
-    }
-}
-
-/* What the dirty limit leaves for the log. */
-static inline uint32_t most_to_log(const vnv_heap *heap)
-{
-    return heap->cache.dirty_room + (heap->on_persist ? VNV_OWN_PINS * VNV_PIN_COST : 0);
-}
-
 /* The journal goes first, since it may say where an object is. */
-void vnv_checkpoint_log(vnv_heap *heap)
+void vnv_checkpoint_begin(vnv_heap *heap)
 {
     vnv_log_begin(heap);
     for (unsigned i = 0; i < heap->published; i++)
         vnv_log_append(heap, heap->journal[i].address, heap->journal[i].value, 4);
-    if (!heap->cache.dirty && !heap->on_persist)
+}
+
+void vnv_checkpoint_log(vnv_heap *heap)
+{
+    vnv_checkpoint_begin(heap);
+    if (!heap->cache.dirty)
         return;
     const bool was_fenced = vnv_loans_unfence(heap); /* another heap's call may be serving it */
-    log_lines(heap, false);
-    if (heap->end_guard)
-        log_lines(heap, true);
+    for (vnv_line_ *line = heap->cache.base; (line = vnv_lines_next(heap, line)) != NULL;)
+        vnv_checkpoint_log_line(heap, line);
     if (was_fenced)
         vnv_loans_fence(heap);
-    VNV_ASSERT(heap->log.size <= most_to_log(heap));
+    VNV_ASSERT(heap->log.size <= heap->cache.dirty_room);
 }
 
 static void checkpoint_with_note(vnv_heap *heap, bool is_interrupted)

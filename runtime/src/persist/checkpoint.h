@@ -8,6 +8,10 @@
 /* Logs the journal and the dirty ranges, which stay dirty. */
 void vnv_checkpoint_log(vnv_heap *heap);
 
+/* Its two steps, for resume mode, which logs more. */
+void vnv_checkpoint_begin(vnv_heap *heap);
+void vnv_checkpoint_log_line(vnv_heap *heap, vnv_line_ *line);
+
 /* Lets `save` add to the log unless that is NULL, and completes the checkpoint. The one before can
  * still be loaded, until the store is settled. */
 void vnv_checkpoint_seal(vnv_heap *heap, vnv_status (*save)(vnv_heap *heap));

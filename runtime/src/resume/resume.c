@@ -96,7 +96,7 @@ static vnv_status checkpoint_all(void)
         vnv_heap *heap = open_heap(number);
         if (!heap)
             continue;
-        vnv_checkpoint_log(heap);
+        vnv_log_for_waking(heap);
         vnv_checkpoint_seal(heap, number == first ? heap->on_persist : NULL);
         if (number == first)
             vnv_store(heap)->settle(heap);

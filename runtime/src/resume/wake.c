@@ -1,9 +1,39 @@
-/* Replays the log, and puts the pinned lines back where the program's pointers lead. */
+/* Logs the pinned lines; and replays the log, and puts them back where the program's pointers lead.
+ */
 #include "wake.h"
 #include "../cache/loans.h"
 #include "../cache/swap.h"
 #include "../persist/checkpoint.h"
 #include "../persist/log.h"
+
+/* The program holds pointers into a pinned line, so waking must put it back in the same place. The
+ * logged header has that position in `next`. */
+static void log_pin(vnv_heap *heap, const vnv_line_ *line)
+{
+    vnv_line_ header = *line;
+    header.next = vnv_line_position(heap, line);
+    vnv_log_append(heap, VNV_TARGET_PIN, &header, sizeof header);
+}
+
+/* The ranges of spans go last, since a chunk may hold older values of the same bytes. */
+void vnv_log_for_waking(vnv_heap *heap)
+{
+    vnv_checkpoint_begin(heap);
+    const bool was_fenced = vnv_loans_unfence(heap);
+    for (vnv_line_ *line = heap->cache.base; (line = vnv_lines_next(heap, line)) != NULL;) {
+        if (vnv_line_type(line) != VNV_SPAN_TYPE)
+            vnv_checkpoint_log_line(heap, line);
+        if (line->state & VNV_LINE_PINNED)
+            log_pin(heap, line);
+    }
+    for (vnv_line_ *line = heap->cache.base; heap->end_guard && line;
+         line = vnv_lines_next(heap, line))
+        if (vnv_line_type(line) == VNV_SPAN_TYPE)
+            vnv_checkpoint_log_line(heap, line);
+    if (was_fenced)
+        vnv_loans_fence(heap);
+    VNV_ASSERT(heap->log.size <= heap->cache.dirty_room + (VNV_OWN_PINS * VNV_PIN_COST));
+}
 
 uint32_t vnv_wake_find_context(vnv_heap *heap)
 {

@@ -11,4 +11,7 @@ uint32_t vnv_wake_find_context(vnv_heap *heap);
 /* Goes on from this checkpoint. As in any recovery, a power loss here costs nothing. */
 void vnv_wake(vnv_heap *heap, uint32_t checkpoint_id);
 
+/* As vnv_checkpoint_log(), with what vnv_wake() needs of the pinned lines. */
+void vnv_log_for_waking(vnv_heap *heap);
+
 #endif

@@ -115,14 +115,12 @@ struct vnv_generated_ {
     const uint8_t *description;
     uint32_t description_size;
 
-    /* C has no offsetof for bit-fields, so they are found at open. locate_bits() gets
-     * scratch_size bytes, aligned to scratch_align, and fills the table: for each bit-field four
-     * bytes, the place of its lowest bit in its struct as 8 * byte + bit. */
-    void (*locate_bits)(void *scratch);
+    /* C has no offsetof for bit-fields, so they are found at open. locate_bits() fills the table:
+     * for each bit-field four bytes, the place of its lowest bit in its struct as 8 * byte + bit.
+     */
+    void (*locate_bits)(vnv_heap *heap);
     const uint8_t *bit_table;
     uint16_t bit_table_size;
-    uint16_t scratch_size;
-    uint16_t scratch_align;
 
     bool is_format_2;                            /* it has a variable, an arena or a pointer */
     const struct vnv_stored_pointers_ *pointers; /* NULL unless it has one of the last two */
@@ -135,8 +133,15 @@ struct vnv_generated_ {
     void (*migrate)(vnv_heap *heap, const vnv_config *config, vnv_stage_ stage);
 };
 
-/* For locate_bits(): notes where the one set bit of `scratch` is, and clears it again. The runtime
- * hands the scratch bytes over zeroed. */
+/* vnv_open() or vnv_format() for a generated schema, which needs no checking. */
+vnv_status vnv_start_(vnv_heap *heap, const vnv_schema *schema, const vnv_config *config,
+                      bool wipes);
+
+/* For locate_bits(), which sets each bit-field in a struct: zeroed bytes of the cache. If that is
+ * too small, opening fails and the result is NULL. */
+void *vnv_lend_cache_(vnv_heap *heap, size_t size, size_t align);
+
+/* Notes where the one set bit of `scratch` is, and clears it again. */
 void vnv_note_bit_(uint8_t entry[4], void *scratch);
 
 void vnv_upgrade_store_(vnv_heap *heap);
