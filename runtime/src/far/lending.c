@@ -22,7 +22,7 @@ static void pin_object(vnv_heap *heap, const vnv_target *target, size_t size, un
 {
     const vnv_access access = {target->offset, size, mode & VNV_WRITES_, NULL};
     vnv_line_ *line = vnv_object_fetch(heap, target->bytes.type, target->handle, 0);
-    line = vnv_pin_keep(heap, line, &access);
+    line = vnv_span_pin(heap, line, &access);
     if (!line)
         return;
     vnv_loan_begin(heap, line, 0, access.offset, size, access.mode);

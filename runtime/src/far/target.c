@@ -165,7 +165,7 @@ void vnv_far_transfer(vnv_part *part, uintptr_t address, void *ram, size_t size,
         target.offset += (uint32_t)done;
         at += done;
         size -= done;
-        if (size)
+        if (size && !heap->failure) /* a checkpoint would take the failure for its own */
             heap->safe_point(heap);
     }
 }

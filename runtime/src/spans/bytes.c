@@ -70,7 +70,8 @@ void vnv_copy_root_bytes(vnv_heap *heap, const vnv_bytes *bytes, uint32_t offset
 
 void vnv_begin_whole(vnv_heap *heap)
 {
-    heap->safe_point(heap); /* a persist that was asked for earlier need not wait */
+    if (!heap->failure)
+        heap->safe_point(heap); /* a persist that was asked for earlier need not wait */
     vnv_hold_(heap);
 }
 

@@ -115,6 +115,26 @@ void vnv_give_own_end(vnv_guard *guard)
     guard->mode_ |= VNV_ELEMENT_ | VNV_OWN_END_;
 }
 
+static bool is_dirty_elsewhere(const vnv_line_ *line, const vnv_access *access)
+{
+    for (unsigned i = 0; vnv_has_range(line, i); i++) {
+        const vnv_range range = vnv_range_get(line, i);
+        if (range.offset < access->offset ||
+            (size_t)range.offset + range.size > access->offset + access->size)
+            return true;
+    }
+    return false;
+}
+
+vnv_line_ *vnv_span_pin(vnv_heap *heap, vnv_line_ *line, const vnv_access *access)
+{
+    if (line && access->mode == VNV_WRITES_ && !(line->state & VNV_LINE_BEING_WRITTEN) &&
+        vnv_ranges_cost(line) + access->size > heap->cache.dirty_room / 2 &&
+        is_dirty_elsewhere(line, access))
+        vnv_swap_write_back(heap, line);
+    return vnv_pin_keep(heap, line, access);
+}
+
 void vnv_span_open(vnv_heap *heap, const vnv_bytes *bytes, uint32_t offset, size_t size,
                    unsigned mode, vnv_guard *guard)
 {
@@ -130,7 +150,7 @@ void vnv_span_open(vnv_heap *heap, const vnv_bytes *bytes, uint32_t offset, size
     vnv_array_check_guards(heap, bytes->block + offset, (uint32_t)size, mode);
     vnv_line_ *line = is_copy ? make_copy(heap, bytes, offset, size, mode)
                               : vnv_fetch_chunk(heap, bytes, start, 0);
-    guard->line_ = vnv_pin_keep(heap, line, &access);
+    guard->line_ = vnv_span_pin(heap, line, &access);
     if (!guard->line_) {
         if (line && is_copy)
             vnv_lines_drop(heap, line);

@@ -18,6 +18,10 @@
 void vnv_span_open(vnv_heap *heap, const vnv_bytes *bytes, uint32_t offset, size_t size,
                    unsigned mode, vnv_guard *guard);
 
+/* Like vnv_pin_keep(). A line cannot be cleaned while it is being written, so one whose other dirty
+ * bytes would take much of the dirty limit is cleaned first. */
+vnv_line_ *vnv_span_pin(vnv_heap *heap, vnv_line_ *line, const vnv_access *access);
+
 /* Makes the end of an open guard, of any kind, check the stored pointers that it could write. */
 void vnv_give_own_end(vnv_guard *guard);
 

@@ -202,6 +202,42 @@ static void a_persist_does_not_wait_for_a_large_block(void)
     EXPECT(longest_wait > 0 && longest_wait < 2500);
 }
 
+static void ask_at_the_error(void *context)
+{
+    (void)context;
+    if (device.calls - 1 == device.fail_at)
+        EXPECT_STATUS(vnv_persist(&heap), VNV_DEFERRED);
+}
+
+static void a_persist_does_not_swallow_a_device_error(void)
+{
+    static uint32_t call;
+    for (call = 0;; call++) {
+        prepare(1000, 160, VNV_MIN_DIRTY_LIMIT);
+        device_load(&device, device.bytes);
+        device.fail_at = call;
+        device.fail_count = 1;
+        device.interrupt = ask_at_the_error;
+        CATCH_FAULT(CALLOC(300, 1));
+        if (device.calls <= call)
+            break;
+        EXPECT_STATUS(last_fault, VNV_ERR_IO);
+    }
+    EXPECT(call > 20);
+}
+
+static void a_span_leaves_the_rest_of_the_dirty_limit_free(void)
+{
+    vnv_guard span;
+    prepare(4096, 2048, VNV_MIN_DIRTY_LIMIT);
+    uint8_t *chunk = MALLOC(1000) + 32;
+    vnv_far_fill(chunk, 1, 32);
+    vnv_span_write_(chunk + 64, 40, 1, &span);
+    vnv_far_fill(chunk + 500, 1, 24);
+    vnv_array_unpin_(&span);
+    EXPECT(memcmp(pool_bytes() + 128, pool_bytes() + 628, 24) == 0);
+}
+
 int main(int argc, char **argv)
 {
     static const test_case cases[] = {
@@ -218,6 +254,8 @@ int main(int argc, char **argv)
         TEST_CASE(a_block_with_an_open_span_stays),
         TEST_CASE(a_closed_heap_is_a_fault),
         TEST_CASE(a_persist_does_not_wait_for_a_large_block),
+        TEST_CASE(a_persist_does_not_swallow_a_device_error),
+        TEST_CASE(a_span_leaves_the_rest_of_the_dirty_limit_free),
     };
     return run_cases(cases, sizeof cases / sizeof *cases, argc, argv);
 }
