@@ -13,8 +13,7 @@
 static uint8_t *outside_gate(uintptr_t address, size_t size, unsigned mode)
 {
     const vnv_part *part = vnv_part_at(address);
-    uint8_t *data = vnv_by_shortcut(part, address, size, mode);
-    return data && part->heap->cache.inlines_hits ? data : NULL;
+    return vnv_is_direct(part) ? vnv_by_shortcut(part, address, size, mode) : NULL;
 }
 
 static void read_far(void *to, uintptr_t from, size_t size)

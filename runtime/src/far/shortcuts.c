@@ -161,8 +161,10 @@ static void drop_shortcuts_into(vnv_part *part, const vnv_line_ *line)
 void vnv_shortcuts_forget(vnv_heap *heap, const vnv_line_ *line)
 {
     vnv_part *part = vnv_part_of_heap(heap);
-    if (!line)
+    if (!line) {
         part->recent.size = 0;
+        part->next_to_age = 0; /* so that the same calls after each open make the same transfers */
+    }
     if (!part->shortcuts.table)
         return;
     if (!line || line == line_of_table(part)) {

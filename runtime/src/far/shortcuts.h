@@ -15,6 +15,12 @@
 
 #if VNV_HAS_FAR_POINTERS_
 
+/* Whether the table may be looked at without entering the heap. */
+static inline bool vnv_is_direct(const vnv_part *part)
+{
+    return part->heap && part->heap->cache.inlines_hits;
+}
+
 /* Where these bytes lie in the cache, if a shortcut allows the access; else NULL. */
 static inline uint8_t *vnv_by_shortcut(const vnv_part *part, uintptr_t address, size_t size,
                                        unsigned mode)

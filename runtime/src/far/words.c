@@ -34,7 +34,7 @@ static uint8_t *add_shortcut(uintptr_t address, size_t size, unsigned mode)
     vnv_part *part = vnv_part_at(address);
     vnv_heap *heap = part->heap;
     size_t offset;
-    if (!part->shortcuts.table || !heap->cache.inlines_hits || heap->busy)
+    if (!vnv_is_direct(part) || !part->shortcuts.table || heap->busy)
         return NULL;
     vnv_line_ *line = vnv_resident_line_at(part, address, &offset);
     if (!line || offset + size > line->size || vnv_is_beside_span(heap, line))
