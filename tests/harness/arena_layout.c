@@ -53,6 +53,8 @@ arena_summary check_arena(const uint8_t *bytes, uint32_t size)
             EXPECT(word % 16 == (follows_free ? IN_USE + FOLLOWS_FREE : IN_USE));
             summary.blocks_in_use++;
             summary.bytes_in_use += block;
+            for (uint32_t i = 0; i < block; i += 4)
+                summary.digest = (summary.digest * 1000003U) + word_at(bytes, at + i);
         } else {
             EXPECT(word == block && !follows_free);
             EXPECT(block == 16 || word_at(bytes, at + block - 4) == block + 1);

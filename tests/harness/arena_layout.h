@@ -10,6 +10,7 @@ typedef struct arena_summary {
     uint32_t blocks_in_use;
     uint32_t bytes_in_use; /* these two count headers too */
     uint32_t largest_free;
+    uint32_t digest; /* of the blocks in use: where they are, and all their bytes */
 } arena_summary;
 
 arena_summary check_arena(const uint8_t *bytes, uint32_t size);

@@ -31,7 +31,7 @@ static void check_line(vnv_heap *heap, const vnv_line_ *line)
     EXPECT(ends[0] < ends[1] || (!ends[0] && !ends[1] && !ends[3]));
     EXPECT((ends[1] < ends[2] && ends[2] < ends[3]) || (!ends[2] && !ends[3]));
     EXPECT((line->state & VNV_LINE_PINS_) || !(line->state & VNV_LINE_EDITED_));
-    if (vnv_line_type(line) != VNV_CHUNK_TYPE) {
+    if (vnv_line_type(line) < VNV_MAX_TYPES) {
         const vnv_entry entry = vnv_table_resolve(heap, line->key, vnv_line_type(line));
         EXPECT(vnv_block_size(heap, entry.block) == line->size);
     }
