@@ -11,4 +11,5 @@
 #include "far/shortcuts.c"
 #include "far/stored.c"
 #include "far/target.c"
+#include "far/tracing.c"
 #include "far/words.c"

@@ -2,6 +2,7 @@
 #include "migration/floats.c"
 #include "migration/matching.c"
 #include "migration/migrate.c"
+#include "migration/moves.c"
 #include "migration/old_image.c"
 #include "migration/values.c"
 #include "migration/walk.c"

@@ -18,6 +18,7 @@ LAYERS = [
     ["spans"],
     ["far"],
     ["library", "collection", "migration", "resume"],
+    ["relocation"],
 ]
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
 

@@ -7,14 +7,14 @@ from migration.device import Device
 from migration.firmware import HERE, Firmware
 from support import HARNESS, build
 
-# Exports the runtime to the builds that the rig loads, with a function that only they call.
-EXPORTS = ("-rdynamic", "-Wl,-u,vnv_migrate_")
+# Exports the runtime to the builds that the rig loads, with the parts that only they use.
+EXPORTS = ("-rdynamic", "-Wl,-u,vnv_migrate_", "-Wl,-u,vnv_relocation_")
 
 
 @pytest.fixture(scope="session")
 def rig(tmp_path_factory):
     output = tmp_path_factory.mktemp("rig") / "rig"
-    return build(output, HERE / "rig.c", HERE / "sweeps.c", *HARNESS, *EXPORTS)
+    return build(output, HERE / "rig.c", HERE / "sweeps.c", HERE / "far.c", *HARNESS, *EXPORTS)
 
 
 @pytest.fixture(scope="session")

@@ -16,6 +16,8 @@ class Status(IntEnum):
     FULL = 5
     TOO_BIG = 8
     STALE = 10
+    TYPE = 11
+    RANGE = 12
     CONFLICT = 13
     ROOT = 14
     CLOSED = 17
@@ -132,6 +134,35 @@ class Device:
         index, type_ = _find(self.firmware.roots, name)
         return _assemble(type_, iter(self.ask("get_array", index)))
 
+    def put_variable(self, name, value):
+        index, type_ = _find(self.firmware.roots, name)
+        self.ask("put_variable", index, *_flatten(type_, value))
+
+    def get_variable(self, name):
+        index, type_ = _find(self.firmware.roots, name)
+        return _assemble(type_, iter(self.ask("get_variable", index)))
+
+    def address(self, name, handle=None):
+        """The far pointer to an array, a variable or an arena; or to an object of this type."""
+        if handle:
+            return self.ask("object_address", self.type_index(name), handle)[0]
+        return self.ask("root_address", _find(self.firmware.roots, name)[0])[0]
+
+    def reach(self, address):
+        return Status(*self.ask("reach", address))
+
+    def peek(self, address, size=8):
+        return self.ask("peek", address, size)[0]
+
+    def poke(self, address, word):
+        self.ask("poke", address, word)
+
+    def allocate(self, arena, size):
+        return self.ask("allocate", _find(self.firmware.roots, arena)[0], size)[0]
+
+    def release(self, arena, block):
+        self.ask("release", _find(self.firmware.roots, arena)[0], block)
+
     def push(self, name, value, end=BACK):
         index, type_ = _find(self.firmware.roots, name)
         self.ask("push", index, end, *_flatten(innermost(type_)[0], value))
@@ -145,11 +176,12 @@ class Device:
         return _assemble(Array(type_, None), iter(numbers), length)
 
     def read(self, types):
-        """All roots, arrays and queues, and the objects in `types`, which is by handle."""
+        """All that has a name, but for arenas, and the objects in `types`, which is by handle."""
         schema = self.firmware.schema
         return Contents(
             {handle: (key, self.get(key, handle)) for handle, key in types.items()},
             {each.identity: self.root(each.identity) for each in schema.roots},
             {each.identity: self.get_array(each.identity) for each in schema.arrays},
             {each.identity: self.get_queue(each.identity) for each in schema.queues},
+            {each.identity: self.get_variable(each.identity) for each in schema.variables},
         )

@@ -14,6 +14,7 @@ from migration.model import (
     Handle,
     Int,
     Named,
+    Pointer,
     Schema,
     float_bits,
 )
@@ -250,8 +251,41 @@ class Evolution:
         )
 
 
+class EvolutionWithPointers(Evolution):
+    """Adds variables and pointers. Those in unions would have no one meaning to check."""
+
+    def _type(self, depth, in_union, is_member=True):
+        if in_union or not self._chance(0.2):
+            return super()._type(depth, in_union, is_member)
+        return Pointer(self.random.choice((None, None, Char(), self.random.choice(self._targets))))
+
+    def _evolve(self, type_, in_union=False, keeps_kind=False, is_member=False):
+        if isinstance(type_, Pointer):
+            is_orphan = isinstance(type_.pointee, str) and type_.pointee not in self._targets
+            return Pointer() if is_orphan else type_
+        return super()._evolve(type_, in_union, keeps_kind, is_member)
+
+    def _variable(self):
+        type_ = self._type(2, False, False)
+        return Named((self._name(),), type_, self._default(type_))
+
+    def _evolve_variable(self, variable):
+        type_ = self._evolve(variable.type, keeps_kind=True)
+        return replace(variable, type=type_, default=self._default(type_))
+
+    def first(self):
+        schema = super().first()
+        anchors = Named((self._name(),), Array(Pointer(), 12))
+        return replace(schema, variables=(anchors, self._variable(), self._variable()))
+
+    def next(self, schema):
+        later = super().next(schema)
+        variables = self._evolve_group(schema.variables, self._evolve_variable, self._variable)
+        return replace(later, variables=variables)
+
+
 def random_value(random, type_, handles, length=0):
-    """`handles` has those that may be stored, by their type."""
+    """`handles` has those that may be stored, by their type; and addresses, by the pointer's."""
     match type_:
         case Compound():
             return {
@@ -271,11 +305,16 @@ def random_value(random, type_, handles, length=0):
             return random.choice(type_.members).type
         case Handle():
             return random.choice([0, 0, *handles[type_.target]])
+        case Pointer():
+            return random.choice(handles.get(type_) or [0]) if random.random() < 0.8 else 0
     return random.randrange(2 if isinstance(type_, Bool) else 256)
 
 
-def populate(random, device):
-    """Fills a new heap, leaving holes, stale handles and spare segments. Returns its contents."""
+def populate(random, device, addresses=None):
+    """Fills a new heap, leaving holes, stale handles and spare segments. Returns its contents.
+
+    `addresses` gives those that pointers may hold, from the contents so far.
+    """
     schema = device.firmware.schema
     lengths = {device.root(root.identity): (root.type.target, 0) for root in schema.roots}
     roots = set(lengths)
@@ -287,6 +326,11 @@ def populate(random, device):
         each.identity: [h for h in types if types[h] == each.identity] for each in schema.objects
     }
 
+    if addresses:
+        handles |= addresses(device.read(types))
+
+    for each in schema.variables:
+        device.put_variable(each.identity, random_value(random, each.type, handles))
     for each in schema.arrays:
         device.put_array(each.identity, random_value(random, each.type, handles))
     for each in schema.queues:

@@ -2,7 +2,18 @@
 
 from pathlib import Path
 
-from migration.model import Array, Bool, Char, Compound, Enum, Float, Handle, Int, by_identity
+from migration.model import (
+    Array,
+    Bool,
+    Char,
+    Compound,
+    Enum,
+    Float,
+    Handle,
+    Int,
+    Pointer,
+    by_identity,
+)
 from support import ROOT, RUNTIME, run
 from vnvgen.emit.render import render
 from vnvgen.schema.load import load_schema
@@ -14,6 +25,14 @@ def _was(each):
     return f" VNV_WAS({', '.join(each.names[1:])})" if each.names[1:] else ""
 
 
+def _default(each):
+    if isinstance(each.default, tuple):
+        return f" VNV_DEFAULT({{{', '.join(map(str, each.default))}}})"
+    if isinstance(each.type, Enum) and each.default:
+        return f" VNV_DEFAULT({by_identity(each.type.members)[each.default].name})"
+    return f" VNV_DEFAULT({each.default!r})".replace("'", '"') if each.default else ""
+
+
 def innermost(type_):
     """The type of an array's single elements, and its lengths."""
     lengths = []
@@ -23,12 +42,17 @@ def innermost(type_):
     return type_, lengths
 
 
+def _spell_object(each):
+    return f"{'union' if each.type.is_union else 'struct'} {each.name}"
+
+
 class _Header:
     def __init__(self, schema):
         self._objects = by_identity(schema.objects)
         self._tags = {}
         self._lines = ["#include <vnv/annotate.h>"]
         self._lines += [f"VNV_DECLARE({each.name});" for each in schema.objects]
+        self._lines += [f"{_spell_object(each)};" for each in schema.objects]
         for each in schema.objects:
             self._lines.append(
                 self._compound(each.type, f"VNV_OBJECT{_was(each)} {each.name}") + ";"
@@ -39,7 +63,15 @@ class _Header:
         for each in schema.arrays:
             element, lengths = innermost(each.type)
             arguments = ", ".join(map(str, [self.spell(element), each.name, *lengths]))
-            self._lines.append(f"VNV_ARRAY({arguments}){_was(each)};")
+            self._lines.append(f"VNV_ARRAY({arguments}){_default(each)}{_was(each)};")
+        for each in schema.variables:
+            element, lengths = innermost(each.type)
+            spelling = self.spell(element) + "".join(f"[{n}]" for n in lengths)
+            self._lines.append(
+                f"VNV_VARIABLE({spelling}, {each.name}){_default(each)}{_was(each)};"
+            )
+        for each in schema.arenas:
+            self._lines.append(f"VNV_ARENA({each.name}, {each.type}){_was(each)};")
         for each in schema.queues:
             self._lines.append(f"VNV_QUEUE({self.spell(each.type)}, {each.name}){_was(each)};")
         self.text = "\n".join(self._lines) + "\n"
@@ -57,6 +89,12 @@ class _Header:
                 return "float" if type_.bits == 32 else "double"
             case Handle():
                 return f"{self._objects[type_.target].name}_handle"
+            case Pointer(None):
+                return "void *"
+            case Pointer(str()):
+                return f"{_spell_object(self._objects[type_.pointee])} *"
+            case Pointer():
+                return f"{self.spell(type_.pointee)} *"
         key = type_.members if isinstance(type_, Enum) else type_
         if key not in self._tags:
             tag = self._tags[key] = f"tag{len(self._tags)}"
@@ -83,11 +121,7 @@ class _Header:
         text = f"{self.spell(type_)} {member.name}" + "".join(f"[{n or ''}]" for n in lengths)
         if getattr(type_, "is_bit_field", False) or (isinstance(type_, Enum) and type_.bits):
             text += f" : {getattr(type_, 'bits', 1)}"
-        if isinstance(member.type, Enum) and member.default:
-            text += f" VNV_DEFAULT({by_identity(type_.members)[member.default].name})"
-        elif member.default:
-            text += f" VNV_DEFAULT({member.default!r})".replace("'", '"')
-        return text + _was(member)
+        return text + _default(member) + _was(member)
 
 
 def _visit(type_, place, depth=0):
@@ -101,6 +135,25 @@ def _visit(type_, place, depth=0):
         limit = type_.length or "length"
         return f"for (size_t i{depth} = 0; i{depth} < {limit}; i{depth}++) {{\n{body}}}\n"
     return f"{'NUMBER' if isinstance(type_, Int | Bool | Enum) else 'BYTES'}({place});\n"
+
+
+def is_addressable(type_):
+    return not getattr(type_, "is_bit_field", False) and not (
+        isinstance(type_, Enum) and type_.bits
+    )
+
+
+def _locate(type_, place, depth=0):
+    """Gives the offset of a value and of those in it, in the order of pointers.places()."""
+    text = f"give_number((size_t)&({place}));\n" if is_addressable(type_) else ""
+    if isinstance(type_, Compound) and not type_.is_union:
+        members = (each for each in type_.members if not each.is_anonymous)
+        return text + "".join(_locate(each.type, f"{place}.{each.name}", depth) for each in members)
+    if isinstance(type_, Array):
+        body = _locate(type_.element, f"{place}[i{depth}]", depth + 1)
+        limit = type_.length or "length"
+        return f"{text}for (size_t i{depth} = 0; i{depth} < {limit}; i{depth}++) {{\n{body}}}\n"
+    return text
 
 
 _PROLOGUE = """\
@@ -128,24 +181,31 @@ class Firmware:
         self.schema = schema
         self.header = folder / "app.h"
         self.library = folder / "firmware.so"
-        containers = [*_by_name(schema.arrays), *_by_name(schema.queues)]
+        arrays = [each for each in schema.variables if isinstance(each.type, Array)]
+        variables = [each for each in schema.variables if each not in arrays]
+        groups = (*schema.arrays, *arrays), variables, schema.arenas, schema.queues
+        containers = [each for group in groups for each in _by_name(group)]
         self.types = [*_by_name(schema.objects), *containers]
         self.roots = [*_by_name(schema.roots), *containers]
 
         header = _Header(schema)
         source = _PROLOGUE
         for index, each in enumerate(self.types):
-            if each in schema.objects:
-                type_ = each.type
-                spelling = f"{'union' if type_.is_union else 'struct'} {each.name}"
+            whole = Char() if each in schema.arenas else each.type
+            element, lengths = innermost(whole)
+            spelling = _spell_object(each) if each in schema.objects else header.spell(element)
+            as_whole = f"(*({spelling} (*){''.join(f'[{n}]' for n in lengths)})value)"
+            if each in schema.variables:
+                visit = _visit(whole, as_whole)
             else:
-                type_ = innermost(each.type)[0]
-                spelling = header.spell(type_)
-            body = _visit(type_, f"(*({spelling} *)value)")
-            source += f"static void visit{index}(void *value, size_t length)\n{{\n{body}}}\n"
-        visits = ", ".join(f"visit{index}" for index in range(len(self.types)))
-        source += f"static void (*const visits[])(void *, size_t) = {{{visits}}};\n"
-        source += "const firmware this_firmware = {&app_schema_, visits};\n"
+                visit = _visit(element, f"(*({spelling} *)value)")
+            locate = _locate(whole, as_whole) if schema.variables or schema.arenas else ""
+            for name, body in ("visit", visit), ("locate", locate):
+                source += f"static void {name}{index}(void *value, size_t length)\n{{\n{body}}}\n"
+        for name in "visit", "locate":
+            functions = ", ".join(f"{name}{index}" for index in range(len(self.types)))
+            source += f"static void (*const {name}s[])(void *, size_t) = {{{functions}}};\n"
+        source += "const firmware this_firmware = {&app_schema_, visits, locates};\n"
 
         folder.mkdir(parents=True, exist_ok=True)
         self.header.write_text(header.text)

@@ -6,7 +6,7 @@ bits.
 """
 
 import ctypes
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from struct import unpack
 
 
@@ -43,6 +43,13 @@ class Handle:
 
 
 @dataclass(frozen=True)
+class Pointer:
+    """Its value is an address, which only pointers.py knows how to convert."""
+
+    pointee: object = None  # a type, the identity of an object's type, or None for void
+
+
+@dataclass(frozen=True)
 class Array:
     element: object
     length: int | None
@@ -54,7 +61,7 @@ class Named:
 
     names: tuple[str, ...]  # the current one first
     type: object
-    default: object = None  # a number, the identity of an enumerator, or a string
+    default: object = None  # a number, the identity of an enumerator, a string or a tuple
     is_anonymous: bool = False
 
     @property
@@ -87,6 +94,8 @@ class Schema:
     arrays: tuple[Named, ...] = ()
     queues: tuple[Named, ...] = ()
     flags: tuple[str, ...] = ()
+    variables: tuple[Named, ...] = ()
+    arenas: tuple[Named, ...] = ()  # each has its size as its type
 
 
 U8, U16, U32, U64 = (Int(bits) for bits in (8, 16, 32, 64))
@@ -130,6 +139,8 @@ def default_of(type_, default=None):
     match type_:
         case Compound():
             return {each.identity: default_of(each.type, each.default) for each in type_.members}
+        case Array() if isinstance(default, tuple):
+            return [*default, *default_of(type_)[len(default) :]]
         case Array() if default:
             return list(default.encode().ljust(type_.length, b"\0"))
         case Array():
@@ -158,7 +169,7 @@ def _is_unchanged(old, new):
     return old == new
 
 
-def _is_convertible(old, new):
+def is_convertible(old, new):
     if type(old) is not type(new):
         return False
     if isinstance(old, Handle) or (isinstance(old, Compound) and (old.is_union or new.is_union)):
@@ -167,7 +178,7 @@ def _is_convertible(old, new):
 
 
 def loses(old, new):
-    if not _is_convertible(old, new):
+    if not is_convertible(old, new):
         return True
     match old:
         case Compound() | Enum():
@@ -190,7 +201,7 @@ def loses(old, new):
 def schema_loses(old, new):
     return any(
         loses(Compound(getattr(old, group)), Compound(getattr(new, group)))
-        for group in ("objects", "roots", "arrays", "queues")
+        for group in ("objects", "roots", "arrays", "queues", "variables")
     )
 
 
@@ -205,7 +216,7 @@ def _convert_array(old, new, values, default):
 
 
 def convert(old, new, value, default):
-    if not _is_convertible(old, new):
+    if not is_convertible(old, new):
         return default
     match old:
         case Compound() if not old.is_union:
@@ -233,17 +244,27 @@ def convert(old, new, value, default):
 @dataclass
 class Contents:
     objects: dict  # handle: (identity of its type, value)
-    roots: dict  # by identity, as are the next two
+    roots: dict  # by identity, as are the rest
     arrays: dict
     queues: dict
+    variables: dict = field(default_factory=dict)
 
 
 def migrate(old, new, before):
     """The contents afterwards. A root that must be made afresh is left out."""
 
     def carry(group, key, value):
-        types = [by_identity(getattr(schema, group))[key].type for schema in (old, new)]
-        return convert(*types, value, default_of(types[1]))
+        was, now = (by_identity(getattr(schema, group))[key] for schema in (old, new))
+        return convert(was.type, now.type, value, default_of(now.type, now.default))
+
+    def carry_all(group):
+        values = getattr(before, group)
+        return {
+            key: carry(group, key, values[key])
+            if key in values
+            else default_of(each.type, each.default)
+            for key, each in by_identity(getattr(new, group)).items()
+        }
 
     types = by_identity(new.objects)
     roots = {(root.identity, root.type) for root in new.roots}
@@ -258,12 +279,8 @@ def migrate(old, new, before):
             for root in old.roots
             if (root.identity, root.type) in roots
         },
-        arrays={
-            key: carry("arrays", key, before.arrays[key])
-            if key in before.arrays
-            else default_of(array.type)
-            for key, array in by_identity(new.arrays).items()
-        },
+        arrays=carry_all("arrays"),
+        variables=carry_all("variables"),
         queues={
             key: [carry("queues", key, value) for value in before.queues.get(key, [])]
             for key in by_identity(new.queues)
@@ -283,16 +300,22 @@ def leaves(type_, value):
         yield type_, value
 
 
-def reachable(schema, contents):
-    """The handles of the objects that a collection must keep."""
+def reachable(schema, contents, owners=None):
+    """The handles of the objects that a collection must keep. `owners` has those of addresses."""
     types = by_identity(schema.objects)
     waiting = [(Handle(""), handle) for handle in contents.roots.values()]
     waiting += [(array.type, contents.arrays[array.identity]) for array in schema.arrays]
     waiting += [(Array(each.type, None), contents.queues[each.identity]) for each in schema.queues]
+    waiting += [(each.type, contents.variables[each.identity]) for each in schema.variables]
     found = set()
     while waiting:
-        for type_, value in leaves(*waiting.pop()):
-            if isinstance(type_, Handle) and value in contents.objects and value not in found:
+        for type_, number in leaves(*waiting.pop()):
+            value = owners.get(number) if isinstance(type_, Pointer) else number
+            if (
+                isinstance(type_, Handle | Pointer)
+                and value in contents.objects
+                and value not in found
+            ):
                 found.add(value)
                 key, inner = contents.objects[value]
                 waiting.append((types[key].type, inner))

@@ -8,8 +8,8 @@ faulty_device device;
 vnv_heap heap;
 vnv_config config;
 bool is_filling;
+const firmware *running;
 
-static const firmware *running;
 static vnv_loss loss;
 static _Alignas(16) uint8_t value[VNV_MAX_OBJECT_SIZE];
 
@@ -225,6 +225,27 @@ static void get_array(void)
     copy_array(false);
 }
 
+static void copy_variable(bool fills)
+{
+    const unsigned index = take_index();
+    const unsigned type = running->schema->roots[index].type;
+    const uint32_t size = (uint32_t)size_of(type, running->schema->types[type].length);
+    vnv_variable_get_(&heap, index, 0, value, size);
+    visit(type, 0, fills);
+    for (uint32_t at = 0; fills && at < size; at += 32)
+        vnv_variable_set_(&heap, index, at, value + at, size - at < 32 ? size - at : 32);
+}
+
+static void put_variable(void)
+{
+    copy_variable(true);
+}
+
+static void get_variable(void)
+{
+    copy_variable(false);
+}
+
 static void push(void)
 {
     const unsigned index = take_index();
@@ -291,6 +312,17 @@ int main(void)
         TEST_CASE(get_object),
         TEST_CASE(put_array),
         TEST_CASE(get_array),
+        TEST_CASE(put_variable),
+        TEST_CASE(get_variable),
+        TEST_CASE(places),
+        TEST_CASE(root_address),
+        TEST_CASE(object_address),
+        TEST_CASE(reach),
+        TEST_CASE(set_room),
+        TEST_CASE(peek),
+        TEST_CASE(poke),
+        TEST_CASE(allocate),
+        TEST_CASE(release),
         TEST_CASE(push),
         TEST_CASE(pop),
         TEST_CASE(get_queue),
@@ -298,6 +330,7 @@ int main(void)
         TEST_CASE(undescribe),
         TEST_CASE(edit_schema),
         TEST_CASE(cut_migration),
+        TEST_CASE(cut_upgrades),
         TEST_CASE(fail_migration),
         TEST_CASE(forge_schemas),
         TEST_CASE(cut_collection),

@@ -92,6 +92,12 @@ static void migrate_and_commit(const vnv_schema *schema)
     EXPECT_OK(vnv_commit(&heap));
 }
 
+/* The version that release 1.0.0 would read, or 0 if it would find the label damaged. */
+static unsigned version_in_label(void)
+{
+    return vnv_get32(device.bytes + 12) == vnv_crc(0, device.bytes, 12) ? device.bytes[4] : 0;
+}
+
 void cut_migration(void)
 {
     const vnv_schema *old = take_firmware()->schema;
@@ -100,20 +106,54 @@ void cut_migration(void)
     const uint32_t before = open_and_digest(old);
     device_load(&device, image);
     const uint32_t after = open_and_digest(new);
+    const unsigned old_version = version_in_label();
+    const unsigned new_version = heap.is_format_2 ? 2 : old_version;
     uint32_t olds = 0;
     uint32_t news = 0;
     for (uint32_t at = 0; is_cut(at, migrate_and_commit, new); at++) {
         if (holds(old)) {
-            EXPECT(digest() == before);
+            EXPECT(digest() == before && version_in_label() == old_version);
             EXPECT(olds++ % 16 || open_and_digest(new) == after);
         } else {
-            EXPECT(holds(new) && digest() == after);
+            EXPECT(holds(new) && digest() == after && version_in_label() == new_version);
             news++;
         }
     }
-    EXPECT(holds(new) && digest() == after);
+    EXPECT(version_in_label() == new_version && holds(new) && digest() == after);
     give_number(olds);
     give_number(news);
+}
+
+static void open_only(const vnv_schema *schema)
+{
+    EXPECT_OK(vnv_open(&heap, schema, &config));
+}
+
+/* For an image whose label is due for an upgrade. Every open is cut at a random byte, until one
+ * gets through. Gives the number of cuts, and of those that left the label torn. */
+void cut_upgrades(void)
+{
+    const vnv_schema *schema = take_firmware()->schema;
+    const uint32_t rounds = (uint32_t)take_number();
+    const uint32_t size = device.storage.size;
+    uint32_t cuts = 0;
+    uint32_t torn = 0;
+    begin();
+    memcpy(snapshot, image, size);
+    const uint32_t whole = open_and_digest(schema);
+    const uint32_t written = device.bytes_written;
+    for (uint32_t round = 0; round < rounds; round++) {
+        uint32_t random = round;
+        memcpy(image, snapshot, size);
+        while (is_cut(random_below(&random, written + 1), open_only, schema)) {
+            memcpy(image, device.bytes, size);
+            torn += !version_in_label();
+            cuts++;
+        }
+        EXPECT(version_in_label() == 2 && open_and_digest(schema) == whole);
+    }
+    give_number(cuts);
+    give_number(torn);
 }
 
 static void fail_call(uint32_t call)
@@ -159,7 +199,8 @@ static void seal(void)
 {
     static uint8_t bytes[UINT16_MAX];
     const uint32_t block = schema_block();
-    const uint32_t size = vnv_block_size(&heap, block) - 4 - (4U * heap.schema->root_count);
+    const uint32_t size = vnv_block_size(&heap, block) - 4 -
+                          vnv_schema_tail_size(heap.is_format_2, heap.schema->root_count);
     vnv_read_bytes(&heap, block + 4, bytes, size);
     vnv_write_word(&heap, block, vnv_crc(0, bytes, size));
 }

@@ -8,7 +8,8 @@ from random import Random
 import pytest
 from migration import model
 from migration.device import Status
-from migration.evolution import Evolution, populate
+from migration.evolution import Evolution, EvolutionWithPointers, populate
+from migration.pointers import Layout, Relocation
 from vnvgen.image.compare import compare
 from vnvgen.image.heap import Heap
 
@@ -18,6 +19,16 @@ CACHES = (640, 1500, 16384)
 
 def types_of(contents):
     return {handle: key for handle, (key, _) in contents.objects.items()}
+
+
+def add_fresh_roots(device, expected, before):
+    types = model.by_identity(device.firmware.schema.objects)
+    for root in device.firmware.schema.roots:
+        if root.identity not in expected.roots:
+            handle = expected.roots[root.identity] = device.root(root.identity)
+            assert handle not in before.objects
+            target = types[root.type.target]
+            expected.objects[handle] = (target.identity, model.default_of(target.type))
 
 
 def update(random, device, new, before):
@@ -38,13 +49,7 @@ def update(random, device, new, before):
     device.ask(random.choice(("commit", "persist")))
     device.boot(new)
     expected = model.migrate(old.schema, new.schema, before)
-    types = model.by_identity(new.schema.objects)
-    for root in new.schema.roots:
-        if root.identity not in expected.roots:
-            handle = expected.roots[root.identity] = device.root(root.identity)
-            assert handle not in before.objects
-            target = types[root.type.target]
-            expected.objects[handle] = (target.identity, model.default_of(target.type))
+    add_fresh_roots(device, expected, before)
     assert device.read(types_of(expected)) == expected
     device.count()
 
@@ -56,8 +61,8 @@ def update(random, device, new, before):
     return expected
 
 
-def check_collection(device, contents):
-    live = model.reachable(device.firmware.schema, contents)
+def check_collection(device, contents, owners=None):
+    live = model.reachable(device.firmware.schema, contents, owners)
     objects = device.count()
     assert device.collect() == len(contents.objects) - len(live) == objects - device.count()
     for handle, (key, value) in contents.objects.items():
@@ -95,3 +100,43 @@ def test_random_versions_migrate_as_the_model_says(device, firmware, seed):
     if not risk:
         assert not model.schema_loses(first.schema, third.schema)
         assert without_fresh_roots(in_steps, original) == without_fresh_roots(directly, original)
+
+
+def update_with_pointers(random, device, new, before):
+    old, old_layout = device.firmware, Layout(device, before)
+    status = device.try_boot(new)
+    assert status == Status.OK or (status == Status.LOSS and device.loss)
+
+    device.boot(old)
+    assert device.read(types_of(before)) == before, "a rollback finds the data as it left it"
+
+    device.boot(new, accept_loss=status == Status.LOSS, cache=random.choice(CACHES[1:]))
+    device.ask(random.choice(("commit", "persist")))
+    device.boot(new)
+    converted = model.migrate(old.schema, new.schema, before)
+    add_fresh_roots(device, converted, before)
+    relocation = Relocation(old_layout, Layout(device, converted))
+    after = device.read(types_of(converted))
+    assert after == relocation.contents(old.schema, new.schema, converted)
+    assert Status.OK not in {device.reach(address) for address in relocation.dangling.seen}
+    is_lossy = relocation.has_lost or model.schema_loses(old.schema, new.schema)
+    assert (status == Status.LOSS) == is_lossy
+    device.count()
+    assert Heap(device.save()).findings == []
+    return after
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(6), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(6, 300))]
+)
+def test_random_pointers_follow_as_the_model_says(device, firmware, seed):
+    random = Random(seed)
+    evolution = EvolutionWithPointers(random, risk=(0, 0.003, 0.1)[seed % 3])
+    schema = evolution.first()
+    device.boot(firmware(schema))
+    contents = populate(random, device, lambda empty: Layout(device, empty).choices())
+    device.ask(("commit", "persist")[seed % 2])
+    for _ in range(2):
+        schema = evolution.next(schema)
+        contents = update_with_pointers(random, device, firmware(schema), contents)
+    check_collection(device, contents, Layout(device, contents).owners)

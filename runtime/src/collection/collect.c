@@ -12,7 +12,7 @@
 #define REACHED UINT32_C(0x80000000)
 
 typedef struct collection {
-    vnv_heap *heap;
+    vnv_keeper_ keeper;
     uint32_t waiting; /* the first of the list, or 0 */
 } collection;
 
@@ -51,27 +51,40 @@ static void set_footer(vnv_heap *heap, const object *owner, uint32_t footer)
 
 static void mark(collection *pass, uint32_t id, const object *reached)
 {
-    set_footer(pass->heap, reached, REACHED | (2 * pass->waiting));
+    set_footer(pass->keeper.heap, reached, REACHED | (2 * pass->waiting));
     pass->waiting = id;
 }
 
 /* Whatever is not the handle of a live object leads nowhere. */
-static void follow(collection *pass, uint32_t address)
+static void keep(vnv_keeper_ *keeper, uintptr_t handle)
 {
-    vnv_heap *heap = pass->heap;
-    vnv_handle handle = NULL;
+    vnv_heap *heap = keeper->heap;
     object target;
-    vnv_read_bytes(heap, address, (void *)&handle, sizeof(vnv_handle));
-    const uint32_t id = vnv_handle_id(heap, (uint32_t)(uintptr_t)handle);
+    const uint32_t id = vnv_handle_id(heap, (uint32_t)handle);
     if (look_up(heap, id, &target) && !(target.footer & REACHED) &&
-        vnv_handle_of(heap, id, target.entry.info) == (uintptr_t)handle)
-        mark(pass, id, &target);
+        vnv_handle_of(heap, id, target.entry.info) == handle)
+        mark((collection *)keeper, id, &target);
 }
 
-/* Follows the handles in `size` bytes that hold one value of this node, or its elements. */
+/* Follows the references in the bytes of a slice. */
+static void follow(vnv_keeper_ *keeper, unsigned kind, uint32_t address, uint32_t size)
+{
+    const struct vnv_stored_pointers_ *pointers = keeper->heap->schema->generated_->pointers;
+    if (pointers && kind != VNV_NODE_HANDLE_) {
+        pointers->trace(keeper, kind, address, size);
+        return;
+    }
+    for (; size >= sizeof(vnv_handle); size--, address++) {
+        vnv_handle handle = NULL;
+        vnv_read_bytes(keeper->heap, address, (void *)&handle, sizeof(vnv_handle));
+        keep(keeper, (uintptr_t)handle);
+    }
+}
+
+/* Follows the references in `size` bytes that hold one value of this node, or its elements. */
 static void scan(collection *pass, unsigned index, uint32_t address, uint32_t size)
 {
-    vnv_heap *heap = pass->heap;
+    vnv_heap *heap = pass->keeper.heap;
     vnv_node node;
     vnv_current_node(heap, index, &node);
     while (vnv_node_has_elements(&node))
@@ -79,10 +92,10 @@ static void scan(collection *pass, unsigned index, uint32_t address, uint32_t si
     for (uint32_t offset = 0; offset < node.size && !heap->failure;) {
         heap->safe_point(heap);
         const vnv_slice slice = vnv_slice_at(heap, &node, offset);
-        for (; slice.may_refer && slice.end - offset >= sizeof(vnv_handle); offset++)
-            for (uint32_t start = 0; size - start >= node.size && !heap->failure;
-                 start += node.size)
-                follow(pass, address + start + offset);
+        for (uint32_t start = 0;
+             slice.kind >= VNV_NODE_HANDLE_ && size - start >= node.size && !heap->failure;
+             start += node.size)
+            follow(&pass->keeper, slice.kind, address + start + offset, slice.end - offset);
         offset = slice.end;
     }
 }
@@ -90,8 +103,9 @@ static void scan(collection *pass, unsigned index, uint32_t address, uint32_t si
 /* Scans only the slots that hold an element. The others may hold what was popped long ago. */
 static void scan_queue(collection *pass, unsigned type, uint32_t header)
 {
-    vnv_elements elements = {.type = type, .stride = pass->heap->schema->types[type].element_size};
-    while (vnv_segments_next_elements(pass->heap, header, &elements))
+    vnv_elements elements = {.type = type,
+                             .stride = pass->keeper.heap->schema->types[type].element_size};
+    while (vnv_segments_next_elements(pass->keeper.heap, header, &elements))
         scan(pass, type, elements.address, elements.size);
 }
 
@@ -107,7 +121,7 @@ static void scan_object(collection *pass, const object *reached)
     scan(pass, index, block, type->size ? type->size : reached->size);
     if (type->size && type->element_size) {
         vnv_node node;
-        vnv_current_node(pass->heap, index, &node);
+        vnv_current_node(pass->keeper.heap, index, &node);
         const unsigned flexible = node.children.first + node.children.count - 1U;
         scan(pass, flexible, block + type->size, reached->size - type->size);
     }
@@ -115,7 +129,7 @@ static void scan_object(collection *pass, const object *reached)
 
 static void mark_all(vnv_heap *heap)
 {
-    collection pass = {heap, 0};
+    collection pass = {{heap, keep}, 0};
     object found;
     for (uint32_t id = heap->space.entry_count; id && !heap->failure; id--) {
         if (!look_up(heap, id, &found))

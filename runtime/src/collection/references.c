@@ -13,7 +13,7 @@ static bool enter_member(const vnv_heap *heap, vnv_node *node, uint32_t *start, 
         if (node->kind & VNV_NODE_BIT_FIELD_)
             continue;
         if (vnv_node_is_anonymous(node)) {
-            gap->may_refer = true;
+            gap->kind = VNV_NODE_UNION_;
         } else if (at > offset) {
             gap->end = vnv_min(gap->end, at);
         } else if (offset - at < node->size) {
@@ -29,7 +29,7 @@ vnv_slice vnv_slice_at(const vnv_heap *heap, const vnv_node *value, uint32_t off
     vnv_node node = *value;
     uint32_t start = 0;
     for (;;) {
-        vnv_slice found = {start + node.size, false};
+        vnv_slice found = {start + node.size, 0};
         if (node.kind == VNV_NODE_STRUCT_) {
             if (!enter_member(heap, &node, &start, offset, &found))
                 return found;
@@ -39,7 +39,7 @@ vnv_slice vnv_slice_at(const vnv_heap *heap, const vnv_node *value, uint32_t off
                 return found;
             start = offset - ((offset - start) % node.size);
         } else {
-            found.may_refer = node.kind == VNV_NODE_HANDLE_ || node.kind == VNV_NODE_UNION_;
+            found.kind = node.kind;
             return found;
         }
     }

@@ -1,4 +1,4 @@
-/* Where the values of this build's types hold handles. */
+/* Where the values of this build's types hold handles and pointers. */
 #ifndef VNV_COLLECTION_REFERENCES_H
 #define VNV_COLLECTION_REFERENCES_H
 
@@ -7,7 +7,9 @@
 /* Consecutive bytes of a value, up to `end`, that a collection treats alike. */
 typedef struct vnv_slice {
     uint32_t end;
-    bool may_refer; /* a handle may start at any of its bytes, if it ends among them too */
+    /* Of a handle, a pointer, a union or an arena; below VNV_NODE_HANDLE_ for anything else. In
+     * the last two, a reference may start at any byte. */
+    uint8_t kind;
 } vnv_slice;
 
 /* The slice that starts `offset` bytes into a value. It is found from the top each time, so that

@@ -5,7 +5,7 @@
 
 #define ARENA_LISTS 20U
 #define FIRST_LIST 8U
-#define FIRST_BLOCK (FIRST_LIST + (4 * ARENA_LISTS))
+#define FIRST_BLOCK VNV_ARENA_FIRST_BLOCK
 
 /* The first lists have one size each. Each later one has sizes up to twice as large. */
 #define EXACT_LISTS 8U
@@ -16,9 +16,10 @@
 /* How many blocks that may be too small are looked at before a larger one is split. */
 #define FEW_TRIES 4U
 
-enum { IN_USE = 1, FOLLOWS_FREE = 2 };
+enum { IN_USE = VNV_ARENA_IN_USE, FOLLOWS_FREE = 2 };
 enum { NEXT_AT = 8, LINK_AT = 12 };
 
+_Static_assert(FIRST_BLOCK == FIRST_LIST + (4 * ARENA_LISTS), "the blocks follow the lists");
 _Static_assert((FIRST_BLOCK + VNV_ARENA_HEADER) % VNV_ARENA_UNIT == 0 &&
                    VNV_ARENA_UNIT % _Alignof(max_align_t) == 0,
                "blocks must be aligned for any type");
@@ -30,12 +31,6 @@ static inline void rely_on(const vnv_arena *arena, bool is_so)
 }
 
 /* ---- Headers ------------------------------------------------------------------------------- */
-
-static inline uint32_t header_check(uint32_t at, uint32_t word)
-{
-    const uint32_t factor = UINT32_C(0x9E3779B1);
-    return ((at * factor) ^ word) * factor;
-}
 
 static inline bool could_be_block(const vnv_arena *arena, uint32_t at)
 {
@@ -50,7 +45,7 @@ static inline vnv_arena_block block_at(const vnv_arena *arena, uint32_t at)
         const vnv_arena_pair header = vnv_arena_get_pair(&arena->words, at);
         const uint32_t flags = header.first % VNV_ARENA_UNIT;
         const uint32_t size = header.first - flags;
-        if (header.second == header_check(at, header.first) && size - 1 < arena->top - at)
+        if (header.second == vnv_arena_check_of(at, header.first) && size - 1 < arena->top - at)
             return (vnv_arena_block){at, size, flags};
     }
     return (vnv_arena_block){at, 0, 0};
@@ -59,7 +54,7 @@ static inline vnv_arena_block block_at(const vnv_arena *arena, uint32_t at)
 static inline void set_header(vnv_arena *arena, uint32_t at, uint32_t size_and_flags)
 {
     vnv_arena_set(&arena->words, at, size_and_flags);
-    vnv_arena_set(&arena->words, at + 4, header_check(at, size_and_flags));
+    vnv_arena_set(&arena->words, at + 4, vnv_arena_check_of(at, size_and_flags));
 }
 
 /* ---- Free lists ---------------------------------------------------------------------------- */

@@ -23,6 +23,15 @@
 /* The sizes of blocks, and the offsets of the caller's bytes, are multiples of the unit. */
 #define VNV_ARENA_UNIT 16U
 #define VNV_ARENA_HEADER 8U
+#define VNV_ARENA_FIRST_BLOCK 88U
+#define VNV_ARENA_IN_USE 1U /* among the flags */
+
+/* The second word of the header at this offset, from its first. */
+static inline uint32_t vnv_arena_check_of(uint32_t at, uint32_t word)
+{
+    const uint32_t factor = UINT32_C(0x9E3779B1);
+    return ((at * factor) ^ word) * factor;
+}
 
 typedef struct vnv_arena {
     uint32_t top;

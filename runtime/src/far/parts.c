@@ -103,6 +103,7 @@ bool vnv_slot_at(const vnv_part *part, uintptr_t address, vnv_slot *slot)
     slot->mask = number_mask(part, bits);
     slot->number = (uint32_t)(address >> bits) & slot->mask;
     slot->offset = (uint32_t)address & ((UINT32_C(1) << bits) - 1);
+    slot->is_gap = slot->offset > UINT32_C(3) << (bits - 2);
     return true;
 }
 

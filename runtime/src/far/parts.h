@@ -73,6 +73,7 @@ typedef struct vnv_slot {
     uint32_t number; /* the bits of the handle that `mask` has */
     uint32_t mask;
     uint32_t offset;
+    bool is_gap; /* no object of any size reaches this far, or ends here */
 } vnv_slot;
 
 /* The far pointer to an object of this size; 0 if its zone has no slot for so high an ID. */

@@ -27,10 +27,10 @@ static uintptr_t first_range(const vnv_part *part)
     return part->start + ((uintptr_t)1 << (part->zone_bits - 8));
 }
 
-/* The room for a new range at `next`. What it may grow by is a large power of two, so that in the
+/* What a range may grow by is a large power of two, so that in the
  * low bits, which choose a shortcut, one range follows another. An arena gets far more than the
  * others, since it cannot move. */
-static uintptr_t room_for(vnv_part *part, uintptr_t next, const vnv_type *type)
+uintptr_t vnv_room_for_range(vnv_part *part, uintptr_t next, const vnv_type *type)
 {
     const uintptr_t least = vnv_least_room(type->length * type->element_size);
     const uintptr_t left = end_of_ranges(part) - next;
@@ -63,7 +63,7 @@ vnv_part *vnv_ranges_attach(vnv_heap *heap)
     uintptr_t next = first_range(part);
     for (unsigned root = 0; root < heap->schema->root_count; root++) {
         const vnv_type *type = type_with_range(heap, root);
-        const uintptr_t room = type ? room_for(part, next, type) : 0;
+        const uintptr_t room = type ? vnv_room_for_range(part, next, type) : 0;
         if (room)
             set_range(heap, root, next);
         next += room;
@@ -112,10 +112,8 @@ static vnv_part *take_first_part(vnv_heap *heap, uint32_t table)
     return part;
 }
 
-/* NULL if another heap has it, or if this build has another window. */
-static vnv_part *take_stored_part(vnv_heap *heap, uint32_t table, uintptr_t start)
+vnv_part *vnv_take_stored_part(vnv_heap *heap, uintptr_t start, uintptr_t size)
 {
-    const uintptr_t size = read_address(heap, table + VNV_PART_SIZE);
     if (!VNV_IS_IN_WINDOW_(start))
         return NULL;
     vnv_part *part = vnv_part_claim(heap, (unsigned)(vnv_part_at(start) - vnv_parts));
@@ -131,7 +129,7 @@ static void bind_root(vnv_part *part, uint32_t table, unsigned root, const vnv_t
     if (next < part->start || next > end_of_ranges(part) || next % VNV_CHUNK_TARGET)
         vnv_fail(heap, VNV_ERR_DAMAGED);
     if (!start && !heap->failure) {
-        const uintptr_t room = room_for(part, next, type);
+        const uintptr_t room = vnv_room_for_range(part, next, type);
         start = next;
         write_address(heap, entry + VNV_RANGE_START, start);
         write_address(heap, entry + VNV_RANGE_ROOM, room);
@@ -147,9 +145,10 @@ void vnv_ranges_bind(vnv_heap *heap, uint32_t table_end)
 {
     const uint32_t table = table_end - vnv_range_table_size(heap->schema->root_count);
     const uintptr_t start = read_address(heap, table + VNV_PART_START);
+    const uintptr_t size = read_address(heap, table + VNV_PART_SIZE);
     if (heap->failure)
         return;
-    vnv_part *part = start ? take_stored_part(heap, table, start) : take_first_part(heap, table);
+    vnv_part *part = start ? vnv_take_stored_part(heap, start, size) : take_first_part(heap, table);
     if (!part)
         vnv_fail(heap, VNV_ERR_CONFIG);
     for (unsigned root = 0; !heap->failure && root < heap->schema->root_count; root++)

@@ -25,6 +25,13 @@ static inline uintptr_t vnv_least_room(uint32_t size)
     return (uintptr_t)vnv_round_up(size, VNV_CHUNK_TARGET) + VNV_CHUNK_TARGET;
 }
 
+/* The room for a new range at `next`. */
+uintptr_t vnv_room_for_range(vnv_part *part, uintptr_t next, const vnv_type *type);
+
+/* The part that a range table names. NULL if another heap has it, or if this build has another
+ * window. */
+vnv_part *vnv_take_stored_part(vnv_heap *heap, uintptr_t start, uintptr_t size);
+
 /* The heap's part, which it is given if it has none; NULL on failure. The heap is entered. */
 vnv_part *vnv_ranges_attach(vnv_heap *heap);
 

@@ -3,6 +3,7 @@
 #include "../persist/gate.h"
 #include "../spans/span.h"
 #include "ranges.h"
+#include "tracing.h"
 
 #if VNV_HAS_FAR_POINTERS_
 
@@ -65,7 +66,8 @@ static void check_pointers(vnv_heap *heap, unsigned type, uint32_t offset, const
     }
 }
 
-const struct vnv_stored_pointers_ vnv_stored_pointers_ = {vnv_ranges_bind, check_pointers};
+const struct vnv_stored_pointers_ vnv_stored_pointers_ = {vnv_ranges_bind, check_pointers,
+                                                          vnv_trace};
 
 vnv_status vnv_check_pointers_(vnv_heap *heap, unsigned type, uint32_t offset, const void *src,
                                size_t size)

@@ -3,38 +3,25 @@
  *
  * It makes no checkpoint, and a heap that is being opened is not persisted. So it needs no care
  * for atomicity: until the program's first checkpoint, the old image is the only one there is. */
+#include "migrate.h"
 #include "../containers/segments.h"
 #include "../persist/checkpoint.h"
 #include "../persist/log.h"
-#include "walk.h"
-
-/* A word of an old type: VNV_SCHEMA_TYPE_SIZES or VNV_SCHEMA_TYPE_KIND. */
-static uint32_t old_type_word(const vnv_old_image *image, unsigned type, unsigned offset)
-{
-    return vnv_old_schema_word(image, VNV_SCHEMA_TYPES + (type * VNV_SCHEMA_TYPE_SIZE) + offset);
-}
+#include "extension.h"
 
 /* A root of objects goes by its name. An array or a queue has a type of its own, and
  * follows that. */
-static unsigned match_of_root(const vnv_walk *walk, unsigned root)
+unsigned vnv_match_of_root(const vnv_walk *walk, unsigned root)
 {
     const vnv_old_image *image = &walk->image;
     const vnv_schema *schema = image->heap->schema;
-    const uint32_t root_types = VNV_SCHEMA_TYPES + (image->types.count * VNV_SCHEMA_TYPE_SIZE);
-    const unsigned type =
-        vnv_walk_match_of_type(walk, vnv_old_schema_word(image, root_types + (UINT32_C(4) * root)));
-    const unsigned namesake = vnv_find_match(
-        image, image->roots, root, (vnv_node_list){schema->type_count, schema->root_count});
+    const unsigned type = vnv_walk_match_of_type(walk, vnv_old_root_type(image, root));
+    const unsigned namesake = vnv_namesake_of_root(image, root);
     for (unsigned match = 0; match < schema->root_count; match++)
         if (schema->roots[match].type == type &&
             (match == namesake || schema->types[type].kind != VNV_KIND_OBJECT))
             return match;
     return VNV_NO_MATCH;
-}
-
-static uint32_t old_handle(const vnv_old_image *image, unsigned root)
-{
-    return vnv_old_schema_word(image, image->handles + (UINT32_C(4) * root));
 }
 
 /* Fills in the map of types and reports the first loss, from the two schemas alone. */
@@ -44,7 +31,7 @@ static void compare_schemas(vnv_walk *walk)
     const vnv_heap *heap = image->heap;
     const vnv_schema *schema = heap->schema;
     for (unsigned type = 0; type < image->types.count && !heap->failure; type++) {
-        const uint32_t kind = old_type_word(image, type, VNV_SCHEMA_TYPE_KIND);
+        const uint32_t kind = vnv_old_type_word(image, type, VNV_SCHEMA_TYPE_KIND);
         unsigned match =
             vnv_find_match(image, image->types, type, (vnv_node_list){0, schema->type_count});
         if (match == VNV_NO_MATCH || schema->types[match].kind != kind) {
@@ -59,9 +46,9 @@ static void compare_schemas(vnv_walk *walk)
             walk->types[type] = (uint16_t)(match | VNV_TYPE_CHANGED);
     }
     for (unsigned root = 0; root < image->roots.count && !heap->failure; root++) {
-        if (!old_handle(image, root))
+        if (!vnv_old_root_handle(image, root))
             vnv_fail(image->heap, VNV_ERR_DAMAGED);
-        if (match_of_root(walk, root) == VNV_NO_MATCH)
+        if (vnv_match_of_root(walk, root) == VNV_NO_MATCH)
             vnv_walk_lose(walk, image->roots.first + root);
     }
     walk->is_compared = true;
@@ -80,8 +67,7 @@ static void delete_object(vnv_heap *heap, uint32_t id, vnv_entry entry)
     vnv_table_remove(heap, id, entry);
 }
 
-static void convert_object(vnv_walk *walk, uint32_t id, uint32_t block, unsigned old,
-                           unsigned current)
+void vnv_convert_object(vnv_walk *walk, uint32_t id, uint32_t block, unsigned old, unsigned current)
 {
     const vnv_old_image *image = &walk->image;
     vnv_heap *heap = image->heap;
@@ -122,7 +108,8 @@ static void convert_object(vnv_walk *walk, uint32_t id, uint32_t block, unsigned
  * since what is left in an empty slot cannot be lost. */
 static void rehearse_queue(vnv_walk *walk, uint32_t header, unsigned old, unsigned current)
 {
-    const uint32_t old_element_size = old_type_word(&walk->image, old, VNV_SCHEMA_TYPE_SIZES) >> 16;
+    const uint32_t old_element_size =
+        vnv_old_type_word(&walk->image, old, VNV_SCHEMA_TYPE_SIZES) >> 16;
     vnv_elements run = {.type = old, .stride = old_element_size};
     while (vnv_segments_next_elements(walk->image.heap, header, &run)) {
         walk->from_end = run.address + run.size;
@@ -162,7 +149,7 @@ static void carry_objects(vnv_walk *walk)
         if (!(walk->types[old] & VNV_TYPE_CHANGED))
             continue;
         if (!is_queue_header)
-            convert_object(walk, id, entry.block, old, current);
+            vnv_convert_object(walk, id, entry.block, old, current);
         else if (walk->image.rehearses && walk->has_enums)
             rehearse_queue(walk, entry.block, old, current);
     }
@@ -183,8 +170,8 @@ static void keep_roots(const vnv_walk *walk, uint32_t handles)
     const vnv_old_image *image = &walk->image;
     vnv_heap *heap = image->heap;
     for (unsigned root = 0; root < image->roots.count && !heap->failure; root++) {
-        const uint32_t handle = old_handle(image, root);
-        const unsigned match = match_of_root(walk, root);
+        const uint32_t handle = vnv_old_root_handle(image, root);
+        const unsigned match = vnv_match_of_root(walk, root);
         if (match == VNV_NO_MATCH)
             drop_root(heap, handle);
         else
@@ -199,6 +186,8 @@ static void migrate(vnv_heap *heap, const vnv_config *config, vnv_stage_ stage)
     vnv_walk_begin(&walk, heap, config);
     compare_schemas(&walk);
     walk.image.rehearses = stage == VNV_REHEARSAL_;
+    if (walk.extension)
+        walk.extension->begin(&walk, stage);
     if (stage == VNV_CONVERSION_ && !heap->failure) {
         if (walk.has_lost)
             delete_objects_without_type(&walk);
@@ -209,6 +198,8 @@ static void migrate(vnv_heap *heap, const vnv_config *config, vnv_stage_ stage)
     }
     if (stage != VNV_COMPARISON_)
         carry_objects(&walk);
+    if (handles && walk.extension)
+        walk.extension->finish(&walk, handles);
     vnv_lines_init(heap); /* the walk is over, and new roots are made as usual */
     for (unsigned root = 0; handles && root < heap->schema->root_count; root++, handles += 4)
         if (!vnv_read_word(heap, handles))

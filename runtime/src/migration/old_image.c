@@ -6,20 +6,15 @@
 /* C promises no more levels of anonymous structs and unions than this. */
 #define MAX_ANONYMOUS_DEPTH 64U
 
-static vnv_view view_of_objects(const vnv_old_image *image)
-{
-    return vnv_old_objects_stay_readable(image) ? VNV_COMMITTED : VNV_WORKING;
-}
-
 void vnv_old_object_read(const vnv_old_image *image, uint32_t address, void *dst, size_t size)
 {
-    vnv_read_view(image->heap, view_of_objects(image), address, dst, (uint32_t)size);
+    vnv_read_view(image->heap, vnv_view_of_old_objects(image), address, dst, (uint32_t)size);
 }
 
 void vnv_old_object_copy(const vnv_old_image *image, uint32_t to, uint32_t from, uint32_t size)
 {
     if (!image->rehearses)
-        vnv_copy_bytes(image->heap, to, view_of_objects(image), from, size);
+        vnv_copy_bytes(image->heap, to, vnv_view_of_old_objects(image), from, size);
 }
 
 /* Gives zeros once the call has failed, which ends every loop over the old schema. */

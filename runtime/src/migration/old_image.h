@@ -5,6 +5,7 @@
 #define VNV_MIGRATION_OLD_IMAGE_H
 
 #include "../objects/node.h"
+#include "../store/store.h"
 
 typedef struct vnv_old_image {
     vnv_heap *heap;
@@ -49,6 +50,11 @@ uint32_t vnv_old_schema_word(const vnv_old_image *image, uint32_t offset);
 static inline bool vnv_old_objects_stay_readable(const vnv_old_image *image)
 {
     return !image->heap->log.size;
+}
+
+static inline vnv_view vnv_view_of_old_objects(const vnv_old_image *image)
+{
+    return vnv_old_objects_stay_readable(image) ? VNV_COMMITTED : VNV_WORKING;
 }
 
 /* Bytes of an object as it was before the migration. */

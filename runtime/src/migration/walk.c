@@ -2,6 +2,7 @@
 #include "walk.h"
 #include "../allocation/table.h"
 #include "../cache/lines.h"
+#include "extension.h"
 #include "values.h"
 
 void vnv_walk_begin(vnv_walk *walk, vnv_heap *heap, const vnv_config *config)
@@ -9,6 +10,7 @@ void vnv_walk_begin(vnv_walk *walk, vnv_heap *heap, const vnv_config *config)
     const vnv_scratch cache = vnv_cache_as_scratch(heap);
     vnv_level *end = (vnv_level *)(void *)(cache.bytes + cache.size);
     *walk = (vnv_walk){.config = config, .types = (void *)cache.bytes, .end = end, .level = end};
+    walk->extension = heap->schema->generated_->extension;
     VNV_UNPOISON(cache.bytes, cache.size);
     vnv_old_image_open(&walk->image, heap);
 
@@ -54,6 +56,8 @@ void vnv_walk_lose(vnv_walk *walk, unsigned old)
     vnv_heap *heap = walk->image.heap;
     if (walk->level != walk->end)
         walk->level->changed = true;
+    else if (walk->extension && walk->extension->excuses(walk, old))
+        return;
     if (walk->in_union || walk->has_lost || heap->failure)
         return;
     walk->has_lost = true;
@@ -68,14 +72,13 @@ void vnv_walk_lose(vnv_walk *walk, unsigned old)
         vnv_fail(heap, VNV_ERR_LOSS);
 }
 
-static void load_fields(vnv_walk *walk, unsigned old, unsigned current)
+void vnv_walk_load(vnv_walk *walk, unsigned old, unsigned current)
 {
     vnv_field_of(&walk->image, VNV_OLD, old, &walk->old);
     vnv_field_of(&walk->image, VNV_CURRENT, current, &walk->current);
 }
 
-/* The offsets of the two nodes are added to `from` and `to`. */
-static void descend(vnv_walk *walk, unsigned old, unsigned current, uint32_t from, uint32_t to)
+void vnv_walk_descend(vnv_walk *walk, unsigned old, unsigned current, uint32_t from, uint32_t to)
 {
     vnv_old_image *image = &walk->image;
     const size_t room = (size_t)((uint8_t *)walk->level - image->copy);
@@ -85,7 +88,7 @@ static void descend(vnv_walk *walk, unsigned old, unsigned current, uint32_t fro
     }
     if (image->copied > room - sizeof(vnv_level))
         image->copied = room - sizeof(vnv_level);
-    load_fields(walk, old, current);
+    vnv_walk_load(walk, old, current);
     *--walk->level = (vnv_level){
         .from = from + walk->old.node.offset,
         .to = to + walk->current.node.offset,
@@ -113,8 +116,9 @@ static bool next_member(vnv_walk *walk, vnv_level *level)
         if (match != position)
             level->changed = true;
         if (match != VNV_NO_MATCH) {
-            descend(walk, old.first + position, current.first + match,
-                    origin(&walk->old.node, level->from), origin(&walk->current.node, level->to));
+            vnv_walk_descend(walk, old.first + position, current.first + match,
+                             origin(&walk->old.node, level->from),
+                             origin(&walk->current.node, level->to));
             return true;
         }
         vnv_walk_lose(walk, old.first + position);
@@ -166,7 +170,7 @@ static bool next_element(vnv_walk *walk, vnv_level *level)
     const uint32_t current_size = walk->current.node.size;
     const unsigned old = walk->old.node.children.first;
     const unsigned current = walk->current.node.children.first;
-    load_fields(walk, old, current);
+    vnv_walk_load(walk, old, current);
     const uint32_t old_stride = walk->old.node.size;
     const uint32_t stride = walk->current.node.size;
     if (!old_stride || !stride) {
@@ -203,7 +207,8 @@ static bool next_element(vnv_walk *walk, vnv_level *level)
     if (level->next >= count)
         return false;
     const uint32_t index = level->next++;
-    descend(walk, old, current, level->from + (index * old_stride), level->to + (index * stride));
+    vnv_walk_descend(walk, old, current, level->from + (index * old_stride),
+                     level->to + (index * stride));
     return true;
 }
 
@@ -235,18 +240,15 @@ static void carry_value(vnv_walk *walk, vnv_level *level)
         vnv_walk_lose(walk, VNV_NO_MATCH);
 }
 
-/* A value is carried over only within its family. Signed and unsigned integers are one. */
-static unsigned family_of(const vnv_field *field)
-{
-    return field->node.kind == VNV_NODE_SIGNED_ ? VNV_NODE_UNSIGNED_ : field->node.kind;
-}
-
 /* False once the innermost level is finished. */
 static bool advance(vnv_walk *walk, vnv_level *level, bool converts)
 {
-    load_fields(walk, level->old, level->current);
-    const unsigned family = family_of(&walk->current);
-    if (family != family_of(&walk->old))
+    vnv_walk_load(walk, level->old, level->current);
+    const unsigned family = vnv_family_of(&walk->current);
+    const bool is_unlike = family != vnv_family_of(&walk->old) || family == VNV_NODE_ARENA_;
+    if (is_unlike && walk->extension)
+        return walk->extension->advance(walk, level);
+    if (is_unlike)
         vnv_walk_lose(walk, VNV_NO_MATCH);
     else if (family == VNV_NODE_STRUCT_ && !walk->in_union)
         return next_member(walk, level);
@@ -261,14 +263,15 @@ static bool advance(vnv_walk *walk, vnv_level *level, bool converts)
 
 bool vnv_walk_type(vnv_walk *walk, unsigned old, unsigned current, uint32_t from, uint32_t to)
 {
+    const vnv_level *const around = walk->level;
     walk->writes = to != 0;
-    descend(walk, old, current, from, to);
+    vnv_walk_descend(walk, old, current, from, to);
     while (!walk->image.heap->failure) {
         vnv_level *level = walk->level;
         if (advance(walk, level, to != 0))
             continue;
         vnv_level *outer = ++walk->level;
-        if (outer == walk->end)
+        if (outer == around)
             return level->changed;
         if (level->changed || level->from - outer->from != level->to - outer->to)
             outer->changed = true;

@@ -28,15 +28,16 @@ typedef struct vnv_level {
 typedef struct vnv_walk {
     vnv_old_image image;
     const vnv_config *config;
-    uint16_t *types;        /* for each old type, its match */
-    vnv_level *end;         /* of the levels */
-    vnv_level *level;       /* the innermost; `end` between walks */
-    vnv_level *in_union;    /* the outermost union among the levels, or NULL */
-    vnv_field old, current; /* of the innermost level */
-    uint32_t from_end;      /* of the old value, which gives the length of a flexible member */
-    uint32_t elements;      /* that the flexible member or the queue's segment had */
-    bool is_compared;       /* the schemas have been compared, and this is a walk over values */
-    bool writes;            /* values are being converted, and not only their types compared */
+    const struct vnv_extension_ *extension; /* or NULL */
+    uint16_t *types;                        /* for each old type, its match */
+    vnv_level *end;                         /* of the levels */
+    vnv_level *level;                       /* the innermost; `end` between walks */
+    vnv_level *in_union;                    /* the outermost union among the levels, or NULL */
+    vnv_field old, current;                 /* of the innermost level */
+    uint32_t from_end; /* of the old value, which gives the length of a flexible member */
+    uint32_t elements; /* that the flexible member or the queue's segment had */
+    bool is_compared;  /* the schemas have been compared, and this is a walk over values */
+    bool writes;       /* values are being converted, and not only their types compared */
     bool has_lost;
     bool has_lost_union;
     bool has_enums; /* the only values that can be lost without the schemas showing it */
@@ -52,8 +53,20 @@ unsigned vnv_walk_match_of_type(const vnv_walk *walk, uint32_t type);
  * in it. */
 void vnv_walk_lose(vnv_walk *walk, unsigned old);
 
+/* Adds a level for two nodes, and loads them. Their offsets are added to `from` and `to`. */
+void vnv_walk_descend(vnv_walk *walk, unsigned old, unsigned current, uint32_t from, uint32_t to);
+
+/* Fills in walk->old and walk->current. */
+void vnv_walk_load(vnv_walk *walk, unsigned old, unsigned current);
+
+/* A value is carried over only within its family. Signed and unsigned integers are one. */
+static inline unsigned vnv_family_of(const vnv_field *field)
+{
+    return field->node.kind == VNV_NODE_SIGNED_ ? VNV_NODE_UNSIGNED_ : field->node.kind;
+}
+
 /* True if the types differ. Unless `to` is 0, converts the value between `from` and `from_end`
- * into the one at `to`, which holds its defaults. */
+ * into the one at `to`, which holds its defaults. Levels that are there already stay. */
 bool vnv_walk_type(vnv_walk *walk, unsigned old, unsigned current, uint32_t from, uint32_t to);
 
 #endif

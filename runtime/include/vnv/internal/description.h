@@ -100,6 +100,12 @@ typedef enum vnv_stage_ {
                 */
 } vnv_stage_;
 
+/* Collection, as the search for references sees it. It ignores what is not a live handle. */
+typedef struct vnv_keeper_ {
+    vnv_heap *heap;
+    void (*keep)(struct vnv_keeper_ *keeper, uintptr_t handle);
+} vnv_keeper_;
+
 /* What a heap needs whose bytes hold far pointers: one with a pointer in a type, or an arena. */
 struct vnv_stored_pointers_ {
     void (*bind)(vnv_heap *heap, uint32_t range_table_end); /* see src/far/ranges.h */
@@ -107,9 +113,16 @@ struct vnv_stored_pointers_ {
     /* Fails unless each pointer that lies wholly in these bytes, which are for this offset in a
      * value of this type, is NULL or leads into this heap. */
     void (*check)(vnv_heap *heap, unsigned type, uint32_t offset, const void *bytes, size_t size);
+
+    /* Keeps what these stored bytes lead to. They are a pointer, a union or an arena: `kind`. */
+    void (*trace)(vnv_keeper_ *keeper, unsigned kind, uint32_t address, uint32_t size);
 };
 
 extern const struct vnv_stored_pointers_ vnv_stored_pointers_;
+
+/* What a migration to a schema of format 2 needs besides; see src/migration/extension.h. The first
+ * is for a schema that has neither a pointer nor an arena. */
+extern const struct vnv_extension_ vnv_moves_, vnv_relocation_;
 
 struct vnv_generated_ {
     const uint8_t *description;
@@ -131,6 +144,7 @@ struct vnv_generated_ {
 
     /* vnv_migrate_, or NULL under VNV_NO_MIGRATION so that the linker can leave it out. */
     void (*migrate)(vnv_heap *heap, const vnv_config *config, vnv_stage_ stage);
+    const struct vnv_extension_ *extension; /* NULL in format 1, and under VNV_NO_MIGRATION */
 };
 
 /* vnv_open() or vnv_format() for a generated schema, which needs no checking. */
