@@ -82,6 +82,7 @@ def _preprocessed_headers(command: Command, wanted: list[str]) -> tuple[bytes, b
     """Those for the start of the file, and those for its end."""
     folder = os.fsencode((INCLUDE / "vnv/internal").as_posix())
     source = b"".join(b"#define VNV_WANTS_%s_\n" % name.encode() for name in wanted)
+    source += b"#undef VNV_INTERNAL_WINDOW_H\n"  # a forced file that includes it comes too late
     source += b'#include "%s/far_access.h"\n%s\n' % (folder, _BETWEEN_HEADERS)
     source += b'#include "%s/far_library.h"\n' % folder if wanted else b""
     # A file that the user forces in may move the window, but its declarations are there already.
