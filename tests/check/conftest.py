@@ -15,7 +15,8 @@ HEADERS = ("assert.h", "stdio.h", "stdlib.h", "string.h")
 def flags(tmp_path_factory):
     """Makes model.h's interface and the usual headers visible, without adding lines to a case."""
     folder = tmp_path_factory.mktemp("model")
-    run(VNVGEN, "generate", Path(__file__).with_name("model.h"), "-o", folder)
+    for schema in ("model.h", "stored.h"):  # a case that wants the second includes it
+        run(VNVGEN, "generate", Path(__file__).with_name(schema), "-o", folder)
     includes = [word for name in ("model_vnv.h", *HEADERS) for word in ("-include", name)]
     return [f"-I{folder}", f"-I{RUNTIME}/include", *includes]
 

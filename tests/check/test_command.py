@@ -94,8 +94,10 @@ def test_diagnostics_are_coloured_on_a_terminal(leak, flags):
 
 def test_near_misses_compile(tmp_path, flags):
     cases = sorted(Path(__file__).parent.glob("accept/*.txt"))
-    cases = [case for case in cases if not case.name.startswith(("far_", "spans"))]
-    run(VNVGEN, "cc", "gcc", *flags, "-Werror", "-c", "-x", "c", *cases, cwd=tmp_path)
+    far = [case for case in cases if case.name.startswith("far_")]
+    near = [case for case in cases if case not in far]
+    for words, files in ((["gcc"], near), (["--far", "gcc"], far)):
+        run(VNVGEN, "cc", *words, *flags, "-Werror", "-c", "-x", "c", *files, cwd=tmp_path)
     assert len(list(tmp_path.glob("*.o"))) == len(cases) > 0
 
 

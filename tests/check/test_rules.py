@@ -53,7 +53,9 @@ def test_near_misses_are_accepted(parse, case, compiler):
 @pytest.mark.parametrize(
     "case",
     [
-        pytest.param(case, marks=() if case.stem in ("conflicts", "spans") else pytest.mark.long)
+        pytest.param(
+            case, marks=() if case.stem in ("conflicts", "spans", "stored") else pytest.mark.long
+        )
         for case in sorted(HERE.glob("*/*.txt"))
         if not case.name.startswith(("far_", "handles"))
     ],
