@@ -37,10 +37,29 @@ class Conversion(NamedTuple):
 
 def handle_of(value: Node) -> str | None:
     """The object's name if the value is a handle. `handle + 1` has its type, but is a pointer."""
-    value = unwrapped(value.bare())
-    name = value.type.handle
-    is_sum = name and value.kind == Kind.BINARY and value.operator in ("+", "-")
-    return None if is_sum else name
+    name = unwrapped(value.bare()).type.handle
+    if not name:
+        return None
+    source = _source_of(value)
+    return None if source.kind == Kind.BINARY and source.operator in ("+", "-") else name
+
+
+def _source_of(value: Node) -> Node:
+    """Looks through what only hands a value on: a comma, a statement expression, and `&*`."""
+    while True:
+        value = unwrapped(value.bare())
+        if value.kind == Kind.STATEMENT_EXPRESSION or value.operator == ",":
+            value = value.children[-1]
+            while value.kind in (Kind.BLOCK, Kind.LABEL) and value.children:
+                value = value.children[-1]
+        elif _is_unary(value, "&") and _is_unary(pointee := unwrapped(value.children[0]), "*"):
+            value = pointee.children[0]
+        else:
+            return value
+
+
+def _is_unary(node: Node, operator: str) -> bool:
+    return node.kind == Kind.UNARY and node.operator == operator
 
 
 def conversions(node: Node, function: Node) -> Iterator[Conversion]:

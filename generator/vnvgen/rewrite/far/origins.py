@@ -56,8 +56,7 @@ class Origins:
             if initialiser := node.initialiser:
                 self._flow(initialiser, node.declaration)
         elif kind == Kind.RETURN and node.children and root.declaration:
-            if node.children[0].type.is_address:
-                self._flow(node.children[0], root.declaration)
+            self._flow(node.children[0], root.declaration)
         elif kind == Kind.NAME and (name := node.declaration):
             if name.storage is Storage.FUNCTION:
                 self._note_function(node, name)
