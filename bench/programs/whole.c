@@ -6,11 +6,11 @@
 
 #include <stdlib.h>
 
+/* clang-format off */
 #define PROGRAMS(X)                                                                                \
-    X(quicksort)                                                                                   \
-    X(matrix)                                                                                      \
-    X(dijkstra) X(fft) X(filter) X(crc) X(sha1) X(lzss) X(tree) X(word_count) X(edit_distance)     \
-        X(particles)
+    X(quicksort) X(matrix) X(dijkstra) X(fft) X(filter) X(crc) X(sha1) X(lzss) X(tree)             \
+    X(word_count) X(edit_distance) X(particles)
+/* clang-format on */
 #define DECLARE(name) uint32_t far_run_##name(void);
 #define LIST(name) {#name, run_##name, far_run_##name},
 

@@ -1,5 +1,7 @@
 """Whether a callee is far is decided by the function that the linker has really chosen."""
 
+import re
+
 import pytest
 from support import call, run
 
@@ -36,9 +38,11 @@ def objects(things, tmp_path_factory):
     }
     for name, text in (far | near).items():
         (folder / f"{name}.c").write_text(text)
+    (folder / "plain_default.c").write_text(far["far_default"])  # the same without LTO
     flags = ("gcc", "-O2", "-ffunction-sections", "-flto", "-ffat-lto-objects", "-c")
     done = things.launch(*flags, *(f"{name}.c" for name in far), cwd=folder)
     assert done.returncode == 0, done.stderr
+    things.compile(folder / "plain_default.c", folder, "gcc", "-O2")
     run(*flags, *(f"{name}.c" for name in near), cwd=folder)
     run("gcc-ar", "rcs", "libfar.a", "far.o", cwd=folder)
     return folder
@@ -51,10 +55,10 @@ def objects(things, tmp_path_factory):
         ("libfar.a -fno-lto -Wl,--gc-sections", 7, True),
         ("libfar.a -flto", 7, True),
         ("far.o -fno-lto -fuse-ld=gold -Wl,--gc-sections", 7, True),
-        ("far_default.o -fno-lto", 8, True),
-        ("far_default.o far.o -fno-lto", 7, True),
+        ("plain_default.o -fno-lto", 8, True),
+        ("plain_default.o far.o -fno-lto", 7, True),
         ("near.o -fno-lto", 9, False),
-        ("far_default.o near.o -fno-lto", 9, False),
+        ("plain_default.o near.o -fno-lto", 9, False),
         ("far_default.o near.o -flto", 9, False),
         ("far.o wrapper.o -fno-lto -Wl,--wrap=first", 10, False),
     ],
@@ -65,4 +69,4 @@ def test_a_far_callee_gets_far_pointers_and_any_other_ram(
     words = [word if word.startswith("-") else objects / word for word in inputs.split()]
     done = call(things.link(tmp_path, objects / "caller.o", *words))
     assert done.stdout == f"{answer} {answer}\n" * (2 if is_far else 1)
-    assert ("vnv: first: a far pointer" in done.stderr) == (not is_far)
+    assert bool(re.match("vnv: (first|chosen): a far pointer", done.stderr)) == (not is_far)

@@ -80,9 +80,13 @@ def test_what_cannot_work_in_a_far_file_is_refused(things, code):
 
 
 def test_each_refusal_that_far_would_lift_says_so(things):
-    text = HEAD + "\n".join(code.replace("f(", f"f{n}(") for n, code in enumerate(REFUSED_UNLESS_FAR))
+    text = HEAD + "\n".join(
+        code.replace("f(", f"f{n}(") for n, code in enumerate(REFUSED_UNLESS_FAR)
+    )
     refused = launch_text(things, text, far=False)
-    assert refused.stderr.count("error:") == refused.stderr.count("--far") == len(REFUSED_UNLESS_FAR)
+    assert (
+        refused.stderr.count("error:") == refused.stderr.count("--far") == len(REFUSED_UNLESS_FAR)
+    )
     assert launch_text(things, text, far=True).returncode == 0
 
 

@@ -38,7 +38,7 @@ static void order_of_evaluation(void)
     *p++ = churn();
     *p += churn();
     p[1] = p[2] = p[-1] + churn();
-    SHOW(numbers[1] + numbers[2] + numbers[3] + 4[numbers]);
+    SHOW(numbers[1] + numbers[2] + numbers[3] + 4 [numbers]);
     const int32_t before = *p;
     const int32_t elsewhere = peek_everywhere(numbers);
     SHOW(before + elsewhere + *p);

@@ -37,7 +37,8 @@ static void expect(int line, const char *what, bool holds)
 #define FAULT(status, ...)                                                                         \
     do {                                                                                           \
         EXPECT(things_format(&config) == VNV_OK);                                                  \
-        numbers[0] = numbers[1499] = letters[1999] = 0;                                            \
+        letters[1999] = 0;                                                                         \
+        numbers[0] = numbers[1499] = 0;                                                            \
         fault = VNV_OK;                                                                            \
         if (!setjmp(after_fault)) {                                                                \
             __VA_ARGS__;                                                                           \
@@ -72,7 +73,7 @@ static void overruns(void)
     EXPECT(numbers[1499] == 3);
     FAULT(VNV_ERR_RANGE, memset(&letters[1000], 1, 1000 + (size_t)one));
     EXPECT(letters[1000] == 0);
-    FAULT(VNV_ERR_RANGE, memcpy(&letters[1996], (int64_t[]){-1}, 8));
+    FAULT(VNV_ERR_RANGE, memcpy(&letters[1996], (int64_t[]){-1}, 8 * (size_t)one));
     EXPECT(letters[1999] == 0);
     FAULT(VNV_ERR_RANGE, VNV_SPAN_READ(r, last(), 2); sink = *r);
     FAULT(VNV_ERR_RANGE, VNV_SPAN_READ(r, numbers, SIZE_MAX / 4 + 2); sink = *r);
@@ -100,10 +101,12 @@ static void stored_pointers(void)
 {
     FAULT(VNV_ERR_POINTER, cells[3].target = in_ram());
     EXPECT(cells[3].target == NULL);
-    FAULT(VNV_ERR_POINTER, cells[3].value = 1; cells[3].target = last(); cells[3].target = in_ram());
+    FAULT(VNV_ERR_POINTER, cells[3].value = 1; cells[3].target = last();
+          cells[3].target = in_ram());
     EXPECT(cells[3].target == last());
     FAULT(VNV_ERR_POINTER, cells[3] = (cell){.target = in_ram()});
-    FAULT(VNV_ERR_POINTER, int32_t *p = in_ram(); memcpy((void *)&cells[3].target, (void *)&p, sizeof p));
+    FAULT(VNV_ERR_POINTER, int32_t *p = in_ram();
+          memcpy((void *)&cells[3].target, (void *)&p, sizeof p));
     FAULT(VNV_ERR_POINTER, boss->queue.next = (link *)(void *)in_ram());
     FAULT(VNV_ERR_POINTER, VNV_SPAN_WRITE(w, &cells[2], 8); w[5].target = in_ram());
     EXPECT(vnv_commit(&things_heap) != VNV_OK);
@@ -125,7 +128,8 @@ static void spans(void)
     for (volatile int count = 2; count < 100; count += 60) { /* in one chunk, and copied */
         FAULT(VNV_ERR_CONFLICT, VNV_SPAN_WRITE(w, numbers, (size_t)count); *w = last()[-1498]);
         FAULT(VNV_ERR_CONFLICT, VNV_SPAN_READ(r, numbers, (size_t)count); last()[-1498] = *r);
-        FAULT(VNV_ERR_CONFLICT, VNV_SPAN_READ(r, numbers, (size_t)count); numbers_set((size_t)one, *r));
+        FAULT(VNV_ERR_CONFLICT, VNV_SPAN_READ(r, numbers, (size_t)count);
+              numbers_set((size_t)one, *r));
         FAULT(VNV_OK, VNV_SPAN_READ(r, numbers, (size_t)count); sink = *r + numbers[one]);
         FAULT(VNV_OK, VNV_SPAN_WRITE(w, numbers, (size_t)count); *w = 5; VNV_DROP(w);
               EXPECT(numbers[0] == 5));

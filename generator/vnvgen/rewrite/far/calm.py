@@ -42,7 +42,7 @@ class Calm:
                     node = node.parent
 
     def start_around(self, node: Node) -> Node | None:
-        """The first of the longest row of calm statements around the node; None if there is none."""
+        """The first of the longest row of calm statements around the node, if there is one."""
         statement = None
         while node not in self._disturbed:
             statement = node if _is_statement(node) else statement

@@ -249,7 +249,7 @@ def _is_used_in_place(lvalue: Node) -> bool:
     user = chosen.parent
     if chosen is not use:
         return user.kind == Kind.MEMBER or bool(update_of(chosen))
-    return user.kind in _USES_IN_PLACE and route_to(lvalue).base.kind != Kind.CALL
+    return user.kind in _USES_IN_PLACE
 
 
 def _has_address(route: Route) -> bool:

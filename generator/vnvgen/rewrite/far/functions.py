@@ -18,6 +18,7 @@ from ..pointer_flow import replaceable_names
 from .support import Support
 
 _IS_INLINE = re.compile(r"\b_*inline_*\b")
+_IS_BUILTIN = re.compile(r"__(?:builtin|sync|atomic|c11_atomic)_")
 _LABEL = re.compile(r'\basm\("([^"]+)"\)')
 _ANY_FUNCTION = "(void (*)(void))"
 
@@ -64,10 +65,13 @@ class Functions:
         return f"vnv_far_{name}_callee_()"
 
     def finish(self) -> None:
+        has_lto = self._unit.command.value("-flto") is not None
         for function, definition in self._unit.functions.items():
             head = self._unit.text[definition.start : definition.children[-1].start]
             is_inline = _IS_INLINE.search(function.printed.partition("{")[0] + os.fsdecode(head))
-            if not (function.is_static or is_inline):
+            # With LTO, the mark of a weak function would follow it to what overrides it.
+            is_unsure = has_lto and self._is_replaceable(function)
+            if not (function.is_static or is_inline or is_unsure):
                 label = _LABEL.search(function.printed.partition("{")[0])
                 weak = "__weak__, " * self._is_replaceable(function)
                 alias = f'{weak}__alias__("{label[1] if label else function.name}")'
@@ -86,8 +90,10 @@ class Functions:
         return not function.is_static and os.fsencode(function.name) in self._replaceable
 
     def _is_linked(self, function: Declaration) -> bool:
-        """False for what has no address that another file could define."""
-        return not (function.is_static or function.name.startswith("__"))
+        """False for a builtin, and for a system header's inline function, which may have no
+        address at all."""
+        is_inline = _IS_INLINE.search(function.printed.partition("{")[0])
+        return not (function.is_static or is_inline or _IS_BUILTIN.match(function.name))
 
 
 def declare_mark(support: Support, function: Declaration) -> str:

@@ -32,7 +32,7 @@ class Route(NamedTuple):
 
     @property
     def may_be_misaligned(self) -> bool:
-        """Whether a packed struct puts it, or a bit-field's struct, off the alignment of its type."""
+        """Whether a packed struct puts it, or a bit-field's struct, off its type's alignment."""
         last = self.lvalue
         wanted = (compound_of(last) if self.bit_field else last.type).alignment
         members = [step for step in self.steps if step.kind == Kind.MEMBER]

@@ -10,7 +10,8 @@
 #define VNV_OBJECT
 #define VNV_DECLARE(type) typedef struct type *type##_handle
 #define VNV_VARIABLE(type, name) __attribute__((weak)) type name
-#define VNV_ARRAY(type, name, ...) VNV_VARIABLE(type, name) LENGTHS(__VA_ARGS__, TWO, ONE, 0)(__VA_ARGS__)
+#define VNV_ARRAY(type, name, ...)                                                                 \
+    VNV_VARIABLE(type, name) LENGTHS(__VA_ARGS__, TWO, ONE, 0)(__VA_ARGS__)
 #define LENGTHS(first, second, chosen, ...) chosen
 #define ONE(length) [length]
 #define TWO(rows, columns) [rows][columns]
