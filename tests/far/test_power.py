@@ -1,6 +1,6 @@
 """Far stores, spans, loans, the C library and arenas under power cuts, interrupts and errors.
 
-power/script.c is the program. It is also compiled as plain C, which says what a checkpoint may show.
+The program is power/script.c. Compiled as plain C, it also says what a checkpoint may show.
 """
 
 import platform

@@ -32,9 +32,8 @@ static const vnv_arena_change *apply_by_shortcuts(const vnv_arena_words *words,
         if (change->at - first >= count)
             break;
         uint8_t *data = (uint8_t *)(start + first + shortcut->shift);
-        do
+        for (; change < end && change->at - first < count; change++)
             vnv_put32(data + (change->at - first), change->value);
-        while (++change < end && change->at - first < count);
     }
     return change;
 }

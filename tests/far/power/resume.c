@@ -9,6 +9,7 @@
 enum { CONTEXT_SIZE = 18000 };
 
 extern uint8_t firmware_start[], firmware_end[];
+#define FIRMWARE_SIZE ((uintptr_t)firmware_end - (uintptr_t)firmware_start)
 static uint8_t first_data[4096];
 
 static vnv_config config;
@@ -96,7 +97,7 @@ static void check_end(const script *run)
 static void firmware(void)
 {
     is_working = false;
-    memcpy(firmware_start, first_data, (size_t)(firmware_end - firmware_start));
+    memcpy(firmware_start, first_data, FIRMWARE_SIZE);
     EXPECT_OK(vnv_resume(&machine));
     EXPECT(!has_checkpoint);
     EXPECT_OK(app_open(&config));
@@ -218,7 +219,7 @@ int main(int argc, char **argv)
 {
     static const seeded_case kinds[] = {TEST_CASE(every_safe_point), TEST_CASE(every_instruction),
                                         TEST_CASE(every_byte), TEST_CASE(outages)};
-    EXPECT(firmware_end - firmware_start <= (ptrdiff_t)sizeof first_data);
-    memcpy(first_data, firmware_start, (size_t)(firmware_end - firmware_start));
+    EXPECT(FIRMWARE_SIZE <= sizeof first_data);
+    memcpy(first_data, firmware_start, FIRMWARE_SIZE);
     return run_sweep(kinds, sizeof kinds / sizeof *kinds, argc, argv, tidy);
 }

@@ -248,7 +248,7 @@ static void call_arena(step *s, uint64_t value)
         block->known = block->size;
         return;
     }
-    for (uint32_t i = 0; i < block->known; i += 3)
+    for (uint32_t i = 0; block->bytes && i < block->known; i += 3)
         s->run->sum += block->bytes[i] * i;
     if (block->bytes && value % 3 == 0) {
         pool_free(block->bytes);
@@ -256,7 +256,8 @@ static void call_arena(step *s, uint64_t value)
         return;
     }
     if (block->bytes) {
-        block->bytes = pool_realloc(block->bytes, size);
+        uint8_t *old = block->bytes;
+        block->bytes = pool_realloc(old, size);
         block->known = size < block->known ? size : block->known;
     } else {
         block->bytes = value % 2 ? pool_malloc(size) : pool_calloc(size, 1);
