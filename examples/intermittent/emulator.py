@@ -53,25 +53,18 @@ class FirmwareError(Exception):
     pass
 
 
-def build(board: str, folder: Path, *options: str) -> Path:
-    vnv = subprocess.check_output(["vnvgen", "cmake-dir"], text=True).strip()
-    toolchain = HERE / "board" / f"{board}.cmake"
-    for command in (
-        [
-            "-S",
-            str(HERE),
-            "-B",
-            str(folder),
-            f"--toolchain={toolchain}",
-            f"-Dvnv_DIR={vnv}",
-            *options,
-        ],
-        ["--build", str(folder)],
-    ):
+def cmake_build(source: Path, folder: Path, *options: str) -> None:
+    for command in (["-S", str(source), "-B", str(folder), *options], ["--build", str(folder)]):
         done = subprocess.run(["cmake", *command], capture_output=True, text=True)
         if done.returncode:
             raise FirmwareError(done.stdout + done.stderr)
-    return folder / "pi.bin"
+
+
+def build(board: str, folder: Path, *options: str, source: Path = HERE, target: str = "pi") -> Path:
+    vnv = subprocess.check_output(["vnvgen", "cmake-dir"], text=True).strip()
+    toolchain = HERE / "board" / f"{board}.cmake"
+    cmake_build(source, folder, f"--toolchain={toolchain}", f"-Dvnv_DIR={vnv}", *options)
+    return folder / f"{target}.bin"
 
 
 class Device:
@@ -126,3 +119,17 @@ class Device:
             if boot.answer is not None:
                 return
         raise FirmwareError(f"no answer after {most_boots} boots")
+
+
+def show_boots(device: Device, longest: int) -> list[Boot]:
+    """Runs the firmware to its end, and prints how each boot ended."""
+    print("\nEach symbol is a new emulator with scrambled RAM.")
+    print("  . warned, and the checkpoint was completed")
+    print("  x no warning, or the power failed in mid-write\n")
+    boots = []
+    for boot in device.run_to_the_end(longest):
+        boots.append(boot)
+        symbol = "." if boot.persists else "x" if boot.answer is None else "!"
+        print(symbol, end="" if len(boots) % 80 else "\n", flush=True)
+    print("\n")
+    return boots
