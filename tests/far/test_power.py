@@ -61,6 +61,7 @@ def program(tmp_path_factory):
         ("restart", "every_byte", 0, 2),
         ("restart", "every_error", 0, 3),
         ("resume", "every_safe_point", 0, 15),
+        ("resume", "every_byte", 0, 1),
         ("resume", "outages", 0, 15),
     ],
 )
