@@ -244,24 +244,31 @@ class FarAccess:
         self._bits = first_byte, self._hold("const vnv_size_", "size", [f"{end} - {first_byte}"])
 
     def _unless_atomic(self, far: str, value: str, update: str) -> str:
-        """The view cannot tell whether a type is _Atomic. If it is, it is updated in the cache."""
+        """An _Atomic value is updated in the cache."""
         loan, place = self._spelling.new_name("loan"), self._spelling.new_name("lent")
         pointer = f"__typeof__(&{self._lvalue})"
-        is_atomic = " || ".join(
-            f"__builtin_types_compatible_p({pointer}, {qualifier}_Atomic(__typeof__({value})) *)"
-            for qualifier in ("", "volatile ")
-        )
         lend = f"({pointer})vnv_lend_bytes_(&{loan}, &{self._lvalue}, sizeof {value}, 1)"
         atomic = f"{self._spelling.loan(loan)}{pointer} {place} = {lend}; {update.format(place)};"
         atomic += f" {self._run.forget};" if self._run.forget else ""
-        return f"{{ if ({is_atomic}) {{ {atomic} }} else {far} }}"
+        return f"{{ if ({self._is_atomic}) {{ {atomic} }} else {far} }}"
 
     # ---- Shared
 
     @property
     def _test(self) -> str:
-        is_exact = self._may_be_atomic or self._type.is_volatile
-        return f"{'vnv_is_far_' if is_exact else 'vnv_goes_far_'}({self._pointer})"
+        exact, rough = f"vnv_is_far_({self._pointer})", f"vnv_goes_far_({self._pointer})"
+        if self._type.is_volatile:
+            return exact
+        if self._may_be_atomic and not self._route.bit_field:
+            return f"({self._is_atomic} ? {exact} : {rough})"
+        return rough
+
+    @property
+    def _is_atomic(self) -> str:
+        """A constant for the compiler to work out, since the view has no _Atomic."""
+        qualified = f"const volatile __typeof__({self._lvalue}) *"
+        atomic = f"const volatile _Atomic(__typeof__((void)0, {self._lvalue})) *"
+        return f"__builtin_types_compatible_p({qualified}, {atomic})"
 
     def _branch(self, far: str, near: str) -> None:
         is_far = self._route.is_named
