@@ -139,6 +139,26 @@ void *vnv_lend_write_(struct vnv_loan_ *loan, const volatile void *pointer,
     return lend_object((lent_bytes *)(void *)loan, pointer, callee, VNV_WRITES_);
 }
 
+static struct vnv_callee_ callee_at(void (*function)(void), const char *name)
+{
+    return (struct vnv_callee_){name, function,
+                                __atomic_load_n(&vnv_last_far_function_, __ATOMIC_RELAXED)};
+}
+
+void *vnv_lend_read_to_(struct vnv_loan_ *loan, const volatile void *pointer,
+                        void (*function)(void), const char *name)
+{
+    const struct vnv_callee_ callee = callee_at(function, name);
+    return vnv_lend_read_(loan, pointer, &callee);
+}
+
+void *vnv_lend_write_to_(struct vnv_loan_ *loan, const volatile void *pointer,
+                         void (*function)(void), const char *name)
+{
+    const struct vnv_callee_ callee = callee_at(function, name);
+    return vnv_lend_write_(loan, pointer, &callee);
+}
+
 void *vnv_far_of_lent_(const struct vnv_loan_ *loan, const volatile void *pointer)
 {
     const lent_bytes *lent = (const lent_bytes *)(const void *)loan;

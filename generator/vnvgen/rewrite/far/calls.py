@@ -111,21 +111,15 @@ class Calls:
             lend: Code
             if size := self._known_size(call, function, pointer, name, body):
                 lend = [f"vnv_lend_sized_(&{loan}, {name}, ", *size, f", {writes})"]
+            elif function:
+                described = self._functions.describe(function, body.root)
+                lend = [f"vnv_lend_(&{loan}, {name}, {described}, {writes})"]
             else:
-                lend = [f"vnv_lend_(&{loan}, {name}, {self._callee(body, call)}, {writes})"]
+                lend = [f"vnv_lend_to_(&{loan}, {name}, {_pointer_and_name(body, call)}, {writes})"]
             pinning.check([body.spelling.loan(loan)])
             pinning.pass_as(pointer, [f"(__typeof__({name}))", *lend])
             if _points_to_data(call):
                 pinning.convert_result(f"vnv_result_of_(&{loan}, {{}})")
-
-    def _callee(self, body: Body, call: Node) -> str:
-        if function := callee(call):
-            return self._functions.describe(function, body.root)
-        pointer = body.call(call).hold(call.children[0])
-        written = b" ".join(re.sub(rb"\n#.*", b"", call.children[0].text).split())
-        name = json.dumps(written.decode(errors="replace")[-_LONGEST_NAME:].replace("?", "."))
-        members = f"{name}, (void (*)(void)){pointer}, vnv_recent_far_function_()"
-        return f"&(struct vnv_callee_){{{members}}}"
 
     def _known_size(
         self, call: Node, function: Declaration | None, pointer: Node, name: str, body: Body
@@ -143,6 +137,14 @@ class Calls:
         size = buffers.size_of_buffer(self._unit, call, pointer)
         is_known = size is not None and size.claim is not buffers.Claim.GUESS
         return body.call(call).size(size) if size and is_known else None
+
+
+def _pointer_and_name(body: Body, call: Node) -> str:
+    """Of the callee in a call through a pointer. Its name is the end of the expression."""
+    pointer = body.call(call).hold(call.children[0])
+    written = b" ".join(re.sub(rb"\n#.*", b"", call.children[0].text).split())
+    name = json.dumps(written.decode(errors="replace")[-_LONGEST_NAME:].replace("?", "."))
+    return f"(void (*)(void)){pointer}, {name}"
 
 
 def _points_to_data(value: Node) -> bool:

@@ -303,11 +303,6 @@ int vnv_is_far_function_(void (*function)(void));
 /* The last one of which that was true. It stands for the mark in a call through a pointer. */
 extern void (*vnv_last_far_function_)(void);
 
-VNV_INLINE_ void (*vnv_recent_far_function_(void))(void)
-{
-    return __atomic_load_n(&vnv_last_far_function_, __ATOMIC_RELAXED);
-}
-
 /* Bytes that are lent for one call. Its cleanup is vnv_end_loan_(). */
 struct vnv_loan_ {
     vnv_address_ far;      /* where they start; 0 if there are none */
@@ -330,6 +325,24 @@ VNV_INLINE_ void *vnv_lend_(struct vnv_loan_ *loan, const volatile void *pointer
         return (void *)(vnv_address_)pointer;
     }
     return writes ? vnv_lend_write_(loan, pointer, callee) : vnv_lend_read_(loan, pointer, callee);
+}
+
+/* The same for a call through a pointer, whose callee is no constant. */
+void *vnv_lend_read_to_(struct vnv_loan_ *loan, const volatile void *pointer,
+                        void (*function)(void), const char *name);
+void *vnv_lend_write_to_(struct vnv_loan_ *loan, const volatile void *pointer,
+                         void (*function)(void), const char *name);
+
+VNV_INLINE_ void *vnv_lend_to_(struct vnv_loan_ *loan, const volatile void *pointer,
+                               void (*function)(void), const char *name, int writes)
+{
+    if (VNV_INLINES_FAR_ &&
+        (!vnv_seems_far_(pointer) ||
+         function == __atomic_load_n(&vnv_last_far_function_, __ATOMIC_RELAXED))) {
+        loan->far = 0;
+        return (void *)(vnv_address_)pointer;
+    }
+    return (writes ? vnv_lend_write_to_ : vnv_lend_read_to_)(loan, pointer, function, name);
 }
 
 /* For bytes whose number is known, wherever they lie. */
