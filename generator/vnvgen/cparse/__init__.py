@@ -27,6 +27,7 @@ What comes back
     unit                  one parse of a source file
     tree, types           its nodes; its types and declarations
     context               what stands around an expression
+    header_code           the definitions of system headers that count as a far file's own
     misreadings           whether the user's code rests on something that libclang got wrong
     clang                 the binding of libclang
 

@@ -50,6 +50,7 @@ class _UnsavedFile(Structure):
 Visitor = ctypes.CFUNCTYPE(c_int, Cursor, Cursor, c_void_p)
 _FieldVisitor = ctypes.CFUNCTYPE(c_int, Cursor, c_void_p)
 NEXT_SIBLING, DESCEND = 1, 2
+INTERNAL_LINKAGE = 2
 
 _FILE_NAME, _PRELUDE_NAME = b"unit.c", b"/vnv_prelude.h"
 _KEEP_GOING, _KEEP_ATTRIBUTED_TYPES = 0x200, 0x1000

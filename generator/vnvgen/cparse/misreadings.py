@@ -29,7 +29,7 @@ def affects_users_code(
         if any(map(is_users, places)):
             return True
         if declarations is None:
-            declarations = [(*_span(c), c) for c in top_level if c.kind != Kind.FUNCTION]
+            declarations = [(*extent_of(c), c) for c in top_level if c.kind != Kind.FUNCTION]
         names = {
             name
             for start, end, cursor in declarations
@@ -47,13 +47,13 @@ def misread_names(top_level: list[clang.Cursor], errors: list[int]) -> set[str]:
     """The declarations that libclang calls invalid, and the enumerators whose values it made up."""
     found: set[str] = set()
     for cursor in top_level:
-        span = range(*_span(cursor)) if cursor.kind == Kind.ENUM else range(0)
+        span = range(*extent_of(cursor)) if cursor.kind == Kind.ENUM else range(0)
         if clang.is_invalid(cursor) or (span and any(offset in span for offset in errors)):
             found.update(_names(cursor))
     return found
 
 
-def _span(cursor: clang.Cursor) -> tuple[int, int]:
+def extent_of(cursor: clang.Cursor) -> tuple[int, int]:
     extent = clang.cursor_extent(cursor)
     return clang.offset_of(clang.extent_start(extent)), clang.offset_of(clang.extent_end(extent))
 

@@ -47,7 +47,7 @@ _UNEXPOSED, _TYPEDEF, _ELABORATED, _VARIABLE_ARRAY = 1, 107, 119, 115
 _BIT_INT = re.compile(r"(?:unsigned )?_BitInt\(\d+\)")
 _STORAGES = {6: Storage.FIELD, 8: Storage.FUNCTION, 10: Storage.PARAMETER}
 _UNION, _VARIABLE = 3, 9
-_NO_LINKAGE, _INTERNAL_LINKAGE, _NULLABLE = 1, 2, 1
+_NO_LINKAGE, _NULLABLE = 1, 1
 
 
 class Type:
@@ -225,7 +225,7 @@ class Declaration:
     @cached_property
     def is_static(self) -> bool:
         """Of a function, or a variable at file scope: whether no other file can name it."""
-        return bool(clang.linkage(self._cursor) == _INTERNAL_LINKAGE)
+        return bool(clang.linkage(self._cursor) == clang.INTERNAL_LINKAGE)
 
     @cached_property
     def bit_offset(self) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from bisect import bisect_right
 from functools import cached_property
 
 from ..diagnostics import Diagnostic, Location, UserError
@@ -11,6 +12,7 @@ from . import builtins, clang, extensions
 from .command import Command
 from .data_model import check_syntax, data_model
 from .flags import MAX_BRACKET_DEPTH
+from .header_code import used_header_code
 from .lines import Lines
 from .misreadings import affects_users_code, misread_names
 from .survey import GAP, Survey
@@ -52,11 +54,17 @@ class Unit:
     def _parse(self, survey: Survey) -> None:
         self.text = survey.text
         self.lines = Lines(survey, self.command.folder)
+        self._header_code: list[range] = []
         parsed, self._all_errors = self._parse_view()
         table = TypeTable({tag.name: name for name, tag in self.tags.items()})
         first_code = clang.code_of_first_byte(parsed)
         self._tree = Tree(self.text, first_code, table, lambda: self.has_exact_layout)
         self._top_level = clang.children(clang.root_cursor(parsed))
+        if self.is_far:
+            places = [offset for offset, _ in self._all_errors]
+            self._header_code = used_header_code(
+                self.text, self.lines, self._top_level, places, self.unreadable_names
+            )
         # Clang's errors in the user's files: the offset and the message.
         self.errors = [
             (offset, message)
@@ -208,8 +216,12 @@ class Unit:
         return any(node.start <= offset <= node.end for offset, _ in self.errors)
 
     def is_users(self, offset: int) -> bool:
-        """False in system headers, the runtime's, and generated files."""
-        return offset >= 0 and self.lines.stretch(offset).is_users
+        """False in the runtime's headers, in generated files, and in system headers, but for the
+        definitions there that a far file uses."""
+        if offset >= 0 and self.lines.stretch(offset).is_users:
+            return True
+        after = bisect_right(self._header_code, offset, key=lambda place: place.start)
+        return after > 0 and offset in self._header_code[after - 1]
 
     def location(self, place: Node | int) -> Location:
         """This reads the user's file, so ask only when there is something to report."""
