@@ -152,12 +152,12 @@ class FarFile:
 
     def _may_be_far_argument(self, argument: Node) -> bool:
         """A va_list may hold far pointers, and so may a pointer to a pointer, as for strsep().
-        strtok() goes on in an earlier argument."""
+        strtok() goes on in an earlier argument, and strdup() may allocate from an arena."""
         type_ = argument.bare().type
         is_indirect = type_.target is not None and type_.target.is_address
         if "va_list" in type_.spelling or (is_indirect and not _is_end_pointer(argument)):
             return True
-        if b"strtok" in argument.parent.children[0].text:
+        if re.search(rb"strtok|strn?dup", argument.parent.children[0].text):
             return True
         is_stream = re.search(r"\bFILE\b", type_.spelling)
         return type_.target is not None and not is_stream and self._origins.may_be_far(argument)

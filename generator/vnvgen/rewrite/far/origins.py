@@ -26,6 +26,7 @@ Source = Declaration | None
 
 _KEEPS_ORIGIN = (Kind.IMPLICIT_CAST, Kind.COMPOUND_ASSIGNMENT, Kind.SIZEOF, Kind.TYPEOF)
 _RETURNS_RAM = ("__errno_location", "__errno", "__ctype_b_loc", "__getreent")
+_MAY_USE_AN_ARENA = ("strdup", "strndup")  # their far versions follow a renamed malloc
 
 
 class Origins:
@@ -128,9 +129,9 @@ class Origins:
             yield function if function and function.is_static else None
             return
         behaviour = library.behaviour(self._unit, function)
-        if not (
-            function and (function.name in _RETURNS_RAM or (behaviour and behaviour.allocates))
-        ):
+        name = function.name if function else ""
+        allocates_ram = behaviour and behaviour.allocates and not name.endswith(_MAY_USE_AN_ARENA)
+        if not (name in _RETURNS_RAM or allocates_ram):
             yield None
 
     def _variable(self, name: Node) -> Source:

@@ -97,16 +97,27 @@ vnv_size_ vnv_far_strlcat_(char *to, const char *from, vnv_size_ size)
 #endif
 
 #if defined(VNV_WANTS_strdup_) || defined(VNV_WANTS_strndup_)
+/* Where the flags rename the allocator, as -Dmalloc=pool_malloc -Dfree=pool_free does, the copy
+ * must come from there too. Otherwise the program could not free it. */
+#if defined(malloc) && defined(free)
+#define VNV_RENAMES_ALLOCATOR_ 1
+extern void *(malloc)(vnv_size_);
+#define VNV_MALLOC_ malloc
+#else
+#define VNV_RENAMES_ALLOCATOR_ 0
+#define VNV_MALLOC_ __builtin_malloc
+#endif
+
 VNV_HELPER_ void *vnv_allocate_copy_(vnv_size_ size)
 {
-    return __builtin_malloc(size);
+    return VNV_MALLOC_(size);
 }
 #endif
 
 #ifdef VNV_WANTS_strdup_
 char *vnv_far_strdup_(const char *text)
 {
-    if (VNV_FAR_(text))
+    if (VNV_RENAMES_ALLOCATOR_ || VNV_FAR_(text))
         return vnv_library_strndup_(text, VNV_NO_BOUND_, vnv_allocate_copy_);
     return strdup(text);
 }
@@ -115,7 +126,7 @@ char *vnv_far_strdup_(const char *text)
 #ifdef VNV_WANTS_strndup_
 char *vnv_far_strndup_(const char *text, vnv_size_ bound)
 {
-    if (VNV_FAR_(text))
+    if (VNV_RENAMES_ALLOCATOR_ || VNV_FAR_(text))
         return vnv_library_strndup_(text, bound, vnv_allocate_copy_);
     return strndup(text, bound);
 }

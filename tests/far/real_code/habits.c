@@ -1,0 +1,106 @@
+/* What libraries are in the habit of doing. It prints the same on the heap as in RAM. */
+#define STACK_IMPLEMENTATION
+#include "stack.h"
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdint.h>
+#include <stdio.h>
+
+static void header_library(void)
+{
+    struct stack *top = NULL;
+    for (int i = 0; i < 200; i++)
+        top = stack_push(top, i % 2 ? "odd" : "even");
+    printf("%zu %s %c %d\n", stack_depth(top), top->name, stack_newest->name[0], stack_twice(4));
+    while (top)
+        top = stack_pop(top);
+}
+
+static void copied_strings(void)
+{
+    char *(*const copy)(const char *) = strdup;
+    char *first = strdup("from RAM"), *second = strndup(first, 4), *third = copy(second);
+    first[0] = 'F';
+    first = realloc(first, 300);
+    printf("%s, %s, %s\n", strcat(first, " to the heap"), second, third);
+    free(first);
+    free(second);
+    free(third);
+}
+
+struct counted {
+    atomic_int users;
+    _Bool is_leaf;
+    unsigned length : 12;
+    signed tilt : 5;
+    struct counted *children[];
+};
+
+static void atomics_beside_bit_fields(void)
+{
+    struct counted *node = calloc(1, sizeof *node + (2 * sizeof(struct counted *)));
+    node->users = 2;
+    node->users += 3;
+    atomic_fetch_sub(&node->users, 1);
+    node->is_leaf = 1;
+    node->length = 4000;
+    node->tilt = -7;
+    node->length++;
+    node->children[1] = node;
+    const struct counted *same = node->children[1];
+    printf("%d %d %d %d\n", same->users, same->is_leaf, same->length, same->tilt);
+    free(node);
+}
+
+struct machine {
+    jmp_buf *escape;
+    void (*report)(struct machine *, const char *, ...);
+    uintptr_t tagged;
+    void *program[4];
+    char message[40];
+};
+
+__attribute__((format(printf, 2, 3))) static void give_up(struct machine *machine,
+                                                          const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    vsnprintf(machine->message, sizeof machine->message, format, values);
+    va_end(values);
+    longjmp(*machine->escape, 1);
+}
+
+static void interpret(struct machine *machine)
+{
+    void **next = machine->program;
+    next[0] = next[1] = next[2] = &&count;
+    next[3] = &&stop;
+    goto **next++;
+count:
+    ++*(char *)(machine->tagged & ~(uintptr_t)3);
+    goto **next++;
+stop:
+    machine->report(machine, "stopped at %s", (char *)(machine->tagged - 1));
+}
+
+static void interpreter(void)
+{
+    jmp_buf escape;
+    struct machine *volatile machine = malloc(sizeof *machine);
+    *machine = (struct machine){&escape, give_up, (uintptr_t)strdup("a") | 1, {0}, ""};
+    if (!setjmp(escape))
+        interpret(machine);
+    puts(machine->message);
+    free((void *)(machine->tagged - 1));
+    free(machine);
+}
+
+int main(void)
+{
+    header_library();
+    copied_strings();
+    atomics_beside_bit_fields();
+    interpreter();
+    return 0;
+}
