@@ -13,7 +13,7 @@ long = pytest.mark.long
 
 
 def check_against_plain_c(folder, source, compiler, flags, runtime_flags=UBSAN):
-    run(compiler, *flags, source, "-o", folder / "plain")
+    run(compiler, *flags, source, "-lm", "-o", folder / "plain")
     compiled = call(
         VNVGEN, "cc", "--far", compiler, *flags, *INTO_THE_ARENA, "-c", source, "-o", folder / "a.o"
     )
@@ -22,7 +22,7 @@ def check_against_plain_c(folder, source, compiler, flags, runtime_flags=UBSAN):
     includes = [f"-I{each}" for each in (folder, FOLDER, RUNTIME / "include")]
     heap = (FOLDER / "boot.c", folder / "store_vnv.c", RUNTIME / "drivers/ram.c")
     objects = (folder / "a.o", runtime_library(runtime_flags))
-    run("gcc", *runtime_flags, *includes, *heap, *objects, "-o", folder / "far")
+    run("gcc", *runtime_flags, *includes, *heap, *objects, "-lm", "-o", folder / "far")
     assert run(folder / "far") == run(folder / "plain")
 
 
@@ -41,6 +41,12 @@ def check_against_plain_c(folder, source, compiler, flags, runtime_flags=UBSAN):
 def test_habits(tmp_path, compiler, flags, runtime_flags):
     flags = (*flags, *STRICT, "-isystem", FOLDER / "system")
     check_against_plain_c(tmp_path, FOLDER / "habits.c", compiler, flags, runtime_flags)
+
+
+@pytest.mark.parametrize("compiler", ["gcc", pytest.param("clang", marks=long)])
+def test_c_without_prototypes(tmp_path, compiler):
+    flags = ("-O2", "-std=c89", "-pedantic-errors")
+    check_against_plain_c(tmp_path, FOLDER / "old_style.c", compiler, flags)
 
 
 def test_an_atomic_elsewhere_in_the_file_costs_no_code(tmp_path):

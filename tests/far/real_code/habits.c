@@ -1,11 +1,14 @@
 /* What libraries are in the habit of doing. It prints the same on the heap as in RAM. */
 #define STACK_IMPLEMENTATION
 #include "stack.h"
+#include <locale.h>
+#include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdatomic.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <time.h>
 
 static void header_library(void)
 {
@@ -27,6 +30,26 @@ static void copied_strings(void)
     free(first);
     free(second);
     free(third);
+}
+
+struct event {
+    time_t when;
+    struct tm date;
+    int exponent;
+    double whole;
+    char locale[2];
+};
+
+static void members_for_the_c_library(void)
+{
+    struct event *event = calloc(1, sizeof *event);
+    event->when = (time_t)400 * 24 * 60 * 60;
+    const struct tm *date = gmtime_r(&event->when, &event->date);
+    const double rest = modf(2 + frexp(48, &event->exponent), &event->whole);
+    printf("%d %d %d\n", date == &event->date, date->tm_year, event->date.tm_yday);
+    printf("%d %g %g\n", event->exponent, event->whole, rest);
+    puts(setlocale(LC_ALL, strcpy(event->locale, "C")));
+    free(event);
 }
 
 struct counted {
@@ -100,6 +123,7 @@ int main(void)
 {
     header_library();
     copied_strings();
+    members_for_the_c_library();
     atomics_beside_bit_fields();
     interpreter();
     return 0;

@@ -13,6 +13,7 @@ access, calls        the C of a read or a write; of a call to code that may need
 runs                 what code can remember from one access to the next
 calm, strides        where nothing else can swap; whether an address moves in small steps
 handles, library     where a handle becomes a pointer, and back; the C library's far versions
+extents              how far the C library's other functions reach through a pointer
 origins              which pointers are sure to lead to RAM
 routes, functions    how an lvalue is reached; which functions are far
 support              the text that goes before and after the user's

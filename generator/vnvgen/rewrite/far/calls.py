@@ -19,6 +19,7 @@ from .. import buffers
 from ..body import Body
 from ..edits import Code, Edits
 from ..pointer_flow import takes_one_item
+from .extents import is_one_value, is_text
 from .functions import Functions
 from .origins import Origins
 from .routes import unwrapped
@@ -109,7 +110,9 @@ class Calls:
             loan, name = body.spelling.new_name("loan"), pinning.hold(pointer)
             writes = int(_may_write(call, function, pointer))
             lend: Code
-            if size := self._known_size(call, function, pointer, name, body):
+            if is_text(self._unit, pointer):
+                lend = [f"vnv_library_lend_text_(&{loan}, {name})"]
+            elif size := self._known_size(call, function, pointer, name, body):
                 lend = [f"vnv_lend_sized_(&{loan}, {name}, ", *size, f", {writes})"]
             elif function:
                 described = self._functions.describe(function, body.root)
@@ -127,7 +130,7 @@ class Calls:
         """Of the bytes that a builtin, a generated function or one of the C library can touch."""
         if function is None or not is_of_library(self._unit, function):
             return None
-        if takes_one_item(call):
+        if takes_one_item(call) or is_one_value(self._unit, pointer):
             return [f"sizeof *{name}"]
         if buffers.is_generated(self._unit, call):
             if not function.is_static:  # of an arena

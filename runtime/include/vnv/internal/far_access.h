@@ -358,6 +358,9 @@ VNV_INLINE_ void *vnv_lend_sized_(struct vnv_loan_ *loan, const volatile void *p
     return (void *)(vnv_address_)pointer;
 }
 
+/* For a string that is only read. */
+const char *vnv_library_lend_text_(struct vnv_loan_ *loan, const char *text);
+
 /* A callee's result, as a far pointer if it leads into the lent bytes. */
 void *vnv_far_of_lent_(const struct vnv_loan_ *loan, const volatile void *pointer);
 

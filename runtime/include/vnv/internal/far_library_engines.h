@@ -111,7 +111,4 @@ vnv_size_ vnv_library_fwrite_(const void *from, vnv_size_ size, vnv_size_ count,
                               vnv_mover_ real);
 char *vnv_library_fgets_(char *to, int size, void *stream, char *(*real)(char *, int, void *));
 
-/* A whole string in RAM, until the loan ends. */
-const char *vnv_library_lend_text_(struct vnv_loan_ *loan, const char *text);
-
 #endif
