@@ -16,12 +16,18 @@ static uint8_t *outside_gate(uintptr_t address, size_t size, unsigned mode)
     return vnv_is_direct(part) ? vnv_by_shortcut(part, address, size, mode) : NULL;
 }
 
-static void read_far(void *to, uintptr_t from, size_t size)
+static void read_far(uint8_t *to, uintptr_t from, size_t size)
 {
-    const uint8_t *data = outside_gate(from, size, VNV_READS_);
-    if (data) {
-        memmove(to, data, size);
-        return;
+    const uint8_t *data;
+    /* With threads there is no such place, so a value is still read under one lock. */
+    for (size_t some = size; (data = vnv_far_in_place(from, &some, VNV_READS_)) != NULL;
+         some = size) {
+        memmove(to, data, some);
+        size -= some;
+        if (!size)
+            return;
+        to += some;
+        from += some;
     }
     vnv_part *part = vnv_enter_far(from);
     vnv_far_transfer(part, from, to, size, VNV_READS_);
@@ -121,7 +127,7 @@ static void copy_any(uintptr_t to, uintptr_t from, size_t size, bool is_whole)
     if (!VNV_IS_IN_WINDOW_(to) && !VNV_IS_IN_WINDOW_(from))
         memmove((void *)to, (const void *)from, size);
     else if (!VNV_IS_IN_WINDOW_(to))
-        read_far((void *)to, from, size);
+        read_far((uint8_t *)to, from, size);
     else if (size <= PIECE || (is_whole && !VNV_IS_IN_WINDOW_(from)))
         copy_piece(to, from, size);
     else

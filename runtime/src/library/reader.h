@@ -59,15 +59,58 @@ bool vnv_accept(vnv_reader *reader, int byte);
 
 void vnv_skip_blanks(vnv_reader *reader);
 
-/* From 1 to *size bytes, where they are or else in `piece`. *size becomes their number. */
-static inline const uint8_t *vnv_some_bytes(uint8_t piece[VNV_PIECE], const void *from,
-                                            size_t *size)
+/* From 1 to *size bytes: where they are in RAM or in the cache, or else NULL. */
+VNV_INLINE_ const uint8_t *vnv_bytes_in_place(const void *from, size_t *size)
 {
-    if (!VNV_IS_IN_WINDOW_(from))
-        return from;
-    *size = vnv_far_peek(piece, (uintptr_t)from, *size < VNV_PIECE ? *size : VNV_PIECE);
-    return piece;
+    return VNV_IS_IN_WINDOW_(from) ? vnv_far_in_place((uintptr_t)from, size, VNV_READS_) : from;
 }
+
+/* The same, with far bytes copied to `piece`. */
+const uint8_t *vnv_bytes_in_piece(uint8_t piece[VNV_PIECE], const void *from, size_t *size);
+
+/* As many bytes of two runs as there are of each, from 1 to `size`. Fetching the one may move the
+ * other, so unless both are in place, both are copied. */
+typedef struct vnv_pair {
+    const uint8_t *one;
+    const uint8_t *other;
+    size_t size;
+} vnv_pair;
+
+VNV_INLINE_ vnv_pair vnv_pair_of(uint8_t pieces[2][VNV_PIECE], const void *one, const void *other,
+                                 size_t size)
+{
+    vnv_pair pair = {.size = size};
+    pair.one = vnv_bytes_in_place(one, &pair.size);
+    pair.other = vnv_bytes_in_place(other, &pair.size);
+    if (VNV_RARELY_(!pair.one || !pair.other)) {
+        pair.one = vnv_bytes_in_piece(pieces[0], one, &size);
+        pair.other = vnv_bytes_in_piece(pieces[1], other, &size);
+        pair.size = size;
+    }
+    return pair;
+}
+
+/* How many of these bytes in RAM come before the first that has either value. */
+VNV_INLINE_ size_t vnv_count_before(const uint8_t *bytes, size_t size, uint8_t one, uint8_t other)
+{
+    const uintptr_t ones = UINTPTR_MAX / 255;
+    size_t count = 0;
+    for (; count < size && (uintptr_t)(bytes + count) % sizeof ones; count++)
+        if (bytes[count] == one || bytes[count] == other)
+            return count;
+    for (; size - count >= sizeof ones; count += sizeof ones) {
+        const uintptr_t word = *(const vnv_word_ *)(const void *)(bytes + count);
+        const uintptr_t left[] = {word ^ (ones * one), word ^ (ones * other)};
+        if ((((left[0] - ones) & ~left[0]) | ((left[1] - ones) & ~left[1])) & (ones << 7))
+            break; /* a byte of one of them is zero */
+    }
+    while (count < size && bytes[count] != one && bytes[count] != other)
+        count++;
+    return count;
+}
+
+/* Where the first byte with either value is, as a count of at most `bound`. *found is that byte. */
+size_t vnv_find_either(const void *bytes, size_t bound, uint8_t one, uint8_t other, uint8_t *found);
 
 static inline size_t vnv_fewer(size_t one, size_t other)
 {

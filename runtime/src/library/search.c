@@ -9,12 +9,9 @@ char *vnv_library_tokens_;
 
 static char *find_character(const char *text, int value, bool or_end)
 {
-    vnv_reader reader;
-    uint8_t byte;
-    vnv_read_from(&reader, text);
-    while ((byte = vnv_look(&reader)) != (uint8_t)value && byte)
-        reader.at++;
-    return or_end || byte == (uint8_t)value ? vnv_reader_place(&reader) : NULL;
+    uint8_t found = 0;
+    const size_t count = vnv_find_either(text, VNV_NO_BOUND_, (uint8_t)value, 0, &found);
+    return or_end || found == (uint8_t)value ? (char *)text + count : NULL;
 }
 
 char *vnv_library_strchr_(const char *text, int value)
@@ -116,8 +113,8 @@ static uint32_t hashed(uint8_t byte, search_kind kind)
 
 /* A hash of the last `part_size` bytes rolls along, so that the text is read in order, twice, and
  * compared only where it is likely to match. */
-static char *find_part(const char *text, size_t size, const char *part, size_t part_size,
-                       search_kind kind)
+VNV_OWN_FRAME static char *find_by_hash(const char *text, size_t size, const char *part,
+                                        size_t part_size, search_kind kind)
 {
     vnv_reader front;
     vnv_reader back;
@@ -146,6 +143,26 @@ static char *find_part(const char *text, size_t size, const char *part, size_t p
     }
 }
 
+/* Going from one occurrence of the first byte to the next is faster, unless there are many. */
+static char *find_part(const char *text, size_t size, const char *part, size_t part_size,
+                       search_kind kind)
+{
+    uint8_t first = 0;
+    uint8_t found = 0;
+    size_t at = 0;
+    vnv_far_move(&first, part, part_size != 0);
+    for (size_t tries = 0; part_size && tries <= 4 + (at / (8 + part_size)); tries++, at++) {
+        const size_t starts = size - part_size + 1;
+        at += vnv_find_either(text + at, starts - at, first, kind == IN_BYTES ? first : 0, &found);
+        if (at == starts || found != first)
+            return NULL;
+        if (!(kind == IN_BYTES ? vnv_library_memcmp_(text + at, part, part_size)
+                               : vnv_library_strncmp_(text + at, part, part_size)))
+            return (char *)text + at;
+    }
+    return find_by_hash(text + at, size - at, part, part_size, kind);
+}
+
 void *vnv_library_memmem_(const void *bytes, size_t size, const void *part, size_t part_size)
 {
     return part_size > size ? NULL : find_part(bytes, size, part, part_size, IN_BYTES);
@@ -160,7 +177,7 @@ char *vnv_library_strstr_(const char *text, const char *part)
 char *vnv_library_strcasestr_(const char *text, const char *part)
 {
     const size_t length = vnv_library_strnlen_(part, VNV_NO_BOUND_);
-    return find_part(text, VNV_NO_BOUND_, part, length, IN_ANY_CASE);
+    return find_by_hash(text, VNV_NO_BOUND_, part, length, IN_ANY_CASE);
 }
 
 #endif

@@ -10,7 +10,6 @@
  *     | a low | a high | b low | b high |   ->   | a low | b low || a high | b high |
  *
  * That takes n log n comparisons. The rotations move n log^2 n elements, but in long runs. */
-#include "../far/shortcuts.h"
 #include "reader.h"
 
 #if VNV_HAS_FAR_POINTERS_
@@ -23,6 +22,7 @@ typedef struct sorting {
     size_t size;
     vnv_order_ order;
     bool needs_ram; /* `order` is not far */
+    vnv_heap *heap;
 } sorting;
 
 /* ---- Comparing ----------------------------------------------------------------------------- */
@@ -75,33 +75,23 @@ VNV_INLINE_ bool in_order(const sorting *sort, uint32_t first, uint32_t second)
 
 /* ---- Exchanging ---------------------------------------------------------------------------- */
 
-/* Where the bytes from this address on can be written at once. *size is cut to their number. */
-VNV_INLINE_ uint8_t *dirty_bytes(const vnv_part *part, uintptr_t address, size_t *size)
+VNV_INLINE_ void exchange_words(uint8_t *one, uint8_t *other, size_t size)
 {
-    const struct vnv_shortcut_ *shortcut = vnv_shortcut_for_(&part->shortcuts, address);
-    const uintptr_t offset = address - shortcut->start;
-    const uintptr_t into = offset - shortcut->dirty;
-    if (into >= shortcut->writable[0])
-        return NULL;
-    *size = vnv_fewer(*size, shortcut->writable[0] - into);
-    return (uint8_t *)(address + shortcut->shift);
+    const uintptr_t word = vnv_word_at_(one, size);
+    vnv_put_word_(one, vnv_word_at_(other, size), size);
+    vnv_put_word_(other, word, size);
 }
 
-VNV_INLINE_ void exchange_in_cache(uint8_t *one, uint8_t *other, size_t size)
+static void exchange_in_cache(uint8_t *one, uint8_t *other, size_t size)
 {
+    const uintptr_t both = (uintptr_t)one | (uintptr_t)other;
     size_t i = 0;
-    if (((uintptr_t)one | (uintptr_t)other) % 4 == 0)
-        for (; i + 4 <= size; i += 4) {
-            vnv_4_bytes_ *words[2] = {(void *)(one + i), (void *)(other + i)};
-            const uint32_t word = *words[0];
-            *words[0] = *words[1];
-            *words[1] = word;
-        }
-    for (; i < size; i++) {
-        const uint8_t byte = one[i];
-        one[i] = other[i];
-        other[i] = byte;
-    }
+    for (; both % sizeof both == 0 && size - i >= sizeof both; i += sizeof both)
+        exchange_words(one + i, other + i, sizeof both);
+    for (; both % 4 == 0 && size - i >= 4; i += 4)
+        exchange_words(one + i, other + i, 4);
+    for (; i < size; i++)
+        exchange_words(one + i, other + i, 1);
 }
 
 /* Exchanges at most one piece, and returns how much that was. */
@@ -116,10 +106,9 @@ VNV_OWN_FRAME static size_t exchange_piece(uintptr_t one, uintptr_t other, size_
 }
 
 /* As a whole. */
-VNV_INLINE_ void exchange_bytes(uintptr_t one, uintptr_t other, size_t size)
+VNV_OWN_FRAME static void exchange_bytes(vnv_heap *heap, uintptr_t one, uintptr_t other,
+                                         size_t size)
 {
-    const vnv_part *part = vnv_part_at(one);
-    vnv_heap *heap = part->heap;
     const bool is_direct = heap->cache.inlines_hits;
     if (is_direct)
         vnv_hold_(heap);
@@ -127,9 +116,9 @@ VNV_INLINE_ void exchange_bytes(uintptr_t one, uintptr_t other, size_t size)
         vnv_atomic_begin(heap);
     for (size_t some; size; one += some, other += some, size -= some) {
         some = size;
-        uint8_t *here = is_direct && part->shortcuts.table ? dirty_bytes(part, one, &some) : NULL;
-        uint8_t *there = here ? dirty_bytes(part, other, &some) : NULL;
-        if (there)
+        uint8_t *here = vnv_far_in_place(one, &some, VNV_WRITES_);
+        uint8_t *there = vnv_far_in_place(other, &some, VNV_WRITES_);
+        if (here && there)
             exchange_in_cache(here, there, some);
         else
             some = exchange_piece(one, other, size);
@@ -140,10 +129,29 @@ VNV_INLINE_ void exchange_bytes(uintptr_t one, uintptr_t other, size_t size)
         vnv_atomic_end(heap);
 }
 
-static void exchange(const sorting *sort, uint32_t one, uint32_t other, uint32_t count)
+/* False unless both words are aligned, and can be written in place. */
+VNV_INLINE_ bool exchange_as_words(vnv_heap *heap, uintptr_t one, uintptr_t other, size_t size)
 {
-    exchange_bytes((uintptr_t)element(sort, one), (uintptr_t)element(sort, other),
-                   count * sort->size);
+    size_t some = size;
+    uint8_t *here = vnv_far_in_place(one, &some, VNV_WRITES_);
+    uint8_t *there = vnv_far_in_place(other, &some, VNV_WRITES_);
+    if (!here || !there || some < size || ((uintptr_t)here | (uintptr_t)there) % size)
+        return false;
+    vnv_hold_(heap);
+    exchange_words(here, there, size);
+    vnv_unhold_(heap);
+    return true;
+}
+
+VNV_INLINE_ void exchange(const sorting *sort, uint32_t first, uint32_t second, uint32_t count)
+{
+    const uintptr_t one = (uintptr_t)element(sort, first);
+    const uintptr_t other = (uintptr_t)element(sort, second);
+    const size_t size = count * sort->size;
+    if (!VNV_INLINES_FAR_ ||
+        !(size == 4 ? exchange_as_words(sort->heap, one, other, 4)
+                    : size == sizeof one && exchange_as_words(sort->heap, one, other, sizeof one)))
+        exchange_bytes(sort->heap, one, other, size);
 }
 
 /* Puts the elements from `middle` to `end` before those from `start` to `middle`. */
@@ -260,10 +268,10 @@ static void merge(const sorting *sort, uint32_t start, unsigned bits, uint32_t e
 
 void vnv_library_qsort_(void *base, size_t count, size_t size, vnv_order_ order)
 {
-    const sorting sort = {base, size, order, needs_ram(order)};
     size_t bytes;
     if (count < 2 || !size)
         return;
+    const sorting sort = {base, size, order, needs_ram(order), vnv_heap_of_far((uintptr_t)base)};
     vnv_far_require(base, __builtin_mul_overflow(count, size, &bytes) ? SIZE_MAX : bytes);
     /* Runs are merged as soon as they can be, while they may still be resident. */
     for (uint32_t end = 0; end < count;) {
@@ -281,7 +289,7 @@ void vnv_library_qsort_(void *base, size_t count, size_t size, vnv_order_ order)
 void *vnv_library_bsearch_(const void *key, const void *base, size_t count, size_t size,
                            vnv_order_ order)
 {
-    const sorting sort = {(char *)base, size, order, needs_ram(order)};
+    const sorting sort = {(char *)base, size, order, needs_ram(order), NULL};
     struct vnv_loan_ loan __attribute__((cleanup(vnv_end_loan_)));
     loan.far = 0;
     /* Only a key that is one of the elements has a known size. */

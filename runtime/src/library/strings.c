@@ -66,15 +66,19 @@ char *vnv_library_strndup_(const char *text, size_t bound, void *(*allocate)(siz
 VNV_INLINE_ int compare_strings(const char *left, const char *right, size_t bound, bool folds)
 {
     uint8_t pieces[2][VNV_PIECE];
-    for (size_t done = 0, some; done < bound; done += some) {
-        some = bound - done;
-        const uint8_t *one = vnv_some_bytes(pieces[0], left + done, &some);
-        const uint8_t *other = vnv_some_bytes(pieces[1], right + done, &some);
-        for (size_t i = 0; i < some; i++) {
-            const int difference =
-                folds ? vnv_lower(one[i]) - vnv_lower(other[i]) : one[i] - other[i];
-            if (difference || !one[i])
-                return difference;
+    vnv_pair pair;
+    for (size_t done = 0; done < bound; done += pair.size) {
+        pair = vnv_pair_of(pieces, left + done, right + done, bound - done);
+        /* Strings that have been alike for long may well go on so. RAM may end after its zero. */
+        if (done >= VNV_PIECE && VNV_IS_IN_WINDOW_(left) && VNV_IS_IN_WINDOW_(right) &&
+            vnv_count_before(pair.one, pair.size, 0, 0) == pair.size &&
+            memcmp(pair.one, pair.other, pair.size) == 0)
+            continue;
+        for (size_t i = 0; i < pair.size; i++) {
+            const int one = folds ? vnv_lower(pair.one[i]) : pair.one[i];
+            const int other = folds ? vnv_lower(pair.other[i]) : pair.other[i];
+            if (one != other || !one)
+                return one - other;
         }
     }
     return 0;
