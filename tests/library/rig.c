@@ -37,6 +37,20 @@ static int write_device(void *context, uint32_t address, const void *from, size_
     return in_ram.write(context, address, from, size);
 }
 
+/* With a lock, the shortcuts are used only inside the heap. */
+static void do_nothing(void *context)
+{
+    (void)context;
+}
+
+static bool succeed(void *context)
+{
+    (void)context;
+    return true;
+}
+
+static const vnv_lock no_lock = {.lock = do_nothing, .try_lock = succeed, .unlock = do_nothing};
+
 static void open_heap(void)
 {
     EXPECT_OK(regions_open(&config));
@@ -56,6 +70,7 @@ void begin(uint32_t seed, size_t least_cache)
     storage.write = write_device;
     config = (vnv_config){.storage = &storage, .cache = cache, .cache_size = size};
     config.on_fault = on_fault;
+    config.lock = seed % 7 == 0 ? &no_lock : NULL;
     if (!least_cache && seed % 3 == 0)
         config.dirty_limit = VNV_MIN_DIRTY_LIMIT;
     open_heap();

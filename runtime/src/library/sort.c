@@ -14,14 +14,15 @@
 
 #if VNV_HAS_FAR_POINTERS_
 
-#define GROUP_BITS 6U
-#define GROUP (1U << GROUP_BITS)
+#define FEWEST_GROUP_BITS 3U
+#define MOST_GROUP_BITS 7U
 
 typedef struct sorting {
     char *base;
     size_t size;
     vnv_order_ order;
     bool needs_ram; /* `order` is not far */
+    uint8_t group_bits;
     vnv_heap *heap;
 } sorting;
 
@@ -205,7 +206,7 @@ static void arrange(const sorting *group, uint8_t *numbers, uint32_t count)
 VNV_OWN_FRAME static void sort_group(const sorting *sort, uint32_t start, uint32_t middle,
                                      uint32_t count)
 {
-    uint8_t lists[2][GROUP];
+    uint8_t lists[2][1U << MOST_GROUP_BITS];
     sorting group = *sort;
     unsigned newest = 0;
     group.base = element(sort, start);
@@ -218,6 +219,16 @@ VNV_OWN_FRAME static void sort_group(const sorting *sort, uint32_t start, uint32
             merge_numbers(&group, lists[newest ^ 1], lists[newest], at, vnv_min(at + run, count),
                           vnv_min(at + (2 * run), count));
     arrange(&group, lists[newest], count);
+}
+
+/* A group is used in no order, so it should fit in a part of the cache. */
+static uint8_t group_bits_for(const vnv_heap *heap, size_t size)
+{
+    const size_t room = (size_t)heap->cache.end * 8 / 2;
+    uint8_t bits = MOST_GROUP_BITS;
+    while (bits > FEWEST_GROUP_BITS && size > room >> bits)
+        bits--;
+    return bits;
 }
 
 /* ---- Merging ------------------------------------------------------------------------------- */
@@ -242,17 +253,17 @@ static uint32_t end_of_low_part(const sorting *sort, uint32_t start, uint32_t mi
  * is a multiple of that width, and so is each narrower merge's start a multiple of its own. */
 static void merge(const sorting *sort, uint32_t start, unsigned bits, uint32_t end)
 {
-    uint32_t middles[32 - GROUP_BITS]; /* of the second half that waits, for each width */
+    uint32_t middles[32 - FEWEST_GROUP_BITS]; /* of the second half that waits, for each width */
     uint32_t middle = start + (UINT32_C(1) << (bits - 1));
     for (;;) {
         const uint32_t stop = start + vnv_min(UINT32_C(1) << bits, end - start);
         const bool is_merged =
             middle <= start || middle >= stop || in_order(sort, middle - 1, middle);
-        if (!is_merged && bits > GROUP_BITS) {
+        if (!is_merged && bits > sort->group_bits) {
             const uint32_t half = vnv_min(start + (UINT32_C(1) << --bits), stop);
             const uint32_t low_end = end_of_low_part(sort, start, middle, half, stop);
             rotate(sort, low_end, middle, middle + (half - low_end));
-            middles[bits - GROUP_BITS] = half + (middle - low_end);
+            middles[bits - FEWEST_GROUP_BITS] = half + (middle - low_end);
             middle = low_end;
             continue;
         }
@@ -262,7 +273,7 @@ static void merge(const sorting *sort, uint32_t start, unsigned bits, uint32_t e
             return;
         for (start = stop; !(start >> bits & 1);)
             bits++;
-        middle = middles[bits - GROUP_BITS];
+        middle = middles[bits - FEWEST_GROUP_BITS];
     }
 }
 
@@ -271,14 +282,15 @@ void vnv_library_qsort_(void *base, size_t count, size_t size, vnv_order_ order)
     size_t bytes;
     if (count < 2 || !size)
         return;
-    const sorting sort = {base, size, order, needs_ram(order), vnv_heap_of_far((uintptr_t)base)};
+    vnv_heap *heap = vnv_heap_of_far((uintptr_t)base);
+    const sorting sort = {base, size, order, needs_ram(order), group_bits_for(heap, size), heap};
     vnv_far_require(base, __builtin_mul_overflow(count, size, &bytes) ? SIZE_MAX : bytes);
     /* Runs are merged as soon as they can be, while they may still be resident. */
     for (uint32_t end = 0; end < count;) {
         const uint32_t last = end;
-        end += vnv_min(GROUP, (uint32_t)count - last);
+        end += vnv_min(UINT32_C(1) << sort.group_bits, (uint32_t)count - last);
         sort_group(&sort, last, 0, end - last);
-        for (unsigned bits = GROUP_BITS; last >> bits; bits++)
+        for (unsigned bits = sort.group_bits; last >> bits; bits++)
             if (last >> bits & 1)
                 merge(&sort, last >> (bits + 1) << (bits + 1), bits + 1, end);
             else if (end < count)
@@ -289,7 +301,7 @@ void vnv_library_qsort_(void *base, size_t count, size_t size, vnv_order_ order)
 void *vnv_library_bsearch_(const void *key, const void *base, size_t count, size_t size,
                            vnv_order_ order)
 {
-    const sorting sort = {(char *)base, size, order, needs_ram(order), NULL};
+    const sorting sort = {(char *)base, size, order, needs_ram(order), 0, NULL};
     struct vnv_loan_ loan __attribute__((cleanup(vnv_end_loan_)));
     loan.far = 0;
     /* Only a key that is one of the elements has a known size. */
