@@ -16,9 +16,10 @@ char *strcpy();
 int strlen(char *);
 int printf(const char *, ...);
 void *memset(void *, int, unsigned);
-char *strdup(const char *);
+char *strdup(const char *), *shorten();
 struct list { int length; };
 int remove(struct list *);
+char *strndup(const char *text, __SIZE_TYPE__ size) { return size ? "also its own" : ""; }
 static int strcmp(const char *left, const char *right) { return left[1] - right[1]; }
 
 void run(char *text, struct list *list)
@@ -34,10 +35,13 @@ void run(char *text, struct list *list)
     printf("%ld %d %.9s\n", strtol(index(text, ' '), (char **)0, 10), atoi(text + 302), text);
     printf("%d %d %s\n", remove(list), strcmp(text, text + 2), strdup(text + 400));
     puts(text + 400);
+    puts(shorten(text));
     __builtin_printf("%s\n", text + 295);
 }
 """
 OWN_DEFINITIONS = """
+#include <string.h>
+char *shorten(const char *text) { return strndup(text, 2); }
 struct list { int length; };
 int remove(struct list *list) { return --list->length; }
 char *strdup(const char *text) { return *text ? "the program's own" : ""; }
@@ -133,7 +137,13 @@ def test_calls_by_the_program_s_own_declarations(tmp_path, generated, compiler):
     sources = (tmp_path / "declares.c", tmp_path / "defines.c")
     sources[0].write_text(OWN_DECLARATIONS)
     sources[1].write_text(OWN_DEFINITIONS)
-    options = ("-w", "-std=gnu89", "-fno-builtin-strcmp", "-fno-builtin-strdup")
+    options = (
+        "-w",
+        "-std=gnu89",
+        "-fno-builtin-strcmp",
+        "-fno-builtin-strdup",
+        "-fno-builtin-strndup",
+    )
     compare_with_plain_c(tmp_path, generated, (*compiler.split(), *options), *sources)
 
 

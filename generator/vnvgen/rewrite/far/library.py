@@ -25,6 +25,8 @@ from .support import Support
 _DECORATED = re.compile(r"__builtin_(\w+)|__(\w+)_ichk")
 # A program that leaves out their header may well mean functions of its own.
 _ORDINARY_WORDS = ("index", "rindex", "remove", "rename")
+# A program may have its own, which take their memory from an arena.
+_OFTEN_REPLACED = ("strdup", "strndup")
 # With a small constant size, these become word accesses.
 _ALWAYS_INLINED = ("memcpy", "memmove", "memset", "memcmp")
 
@@ -71,7 +73,8 @@ class Library:
         if written.startswith("__builtin_"):
             self._is_builtin.add(name)
         code = far = f"vnv_far_{name}_"
-        if (function := reference.declaration) and self._is_declared_by_user(function):
+        function = reference.declaration
+        if function and self._may_be_users(function):
             code = f"(__typeof__({written}) *)(void (*)(void)){far}"
             if is_called:  # another far file may define it
                 mark = declare_mark(self._support, function)
@@ -108,11 +111,11 @@ class Library:
             if function.name in self._first_use and not self._unit.is_users(function.offset)
         }
 
-    def _is_declared_by_user(self, function: Declaration) -> bool:
-        """False also if its first use declares it, as C89 allows."""
+    def _may_be_users(self, function: Declaration) -> bool:
+        """False if its first use declares it, as C89 allows."""
         at = function.offset
         if function.name.startswith("__") or not self._unit.is_users(at):
-            return False
+            return function.name in _OFTEN_REPLACED
         around = (root for root in self._unit.roots if root.start <= at < root.end)
         nodes = (node for root in around for node in self._unit.nodes(root))
         return not any(node.kind == Kind.NAME and node.start == at for node in nodes)
