@@ -101,12 +101,16 @@ DAMAGE = {
 }
 
 
-@pytest.mark.parametrize("message", DAMAGE)
-def test_damage_is_named_and_placed(closed_image, message):
-    damaged = DamagedImage(closed_image)
-    offset = DAMAGE[message](damaged)
+def expect_finding(image, damage, message):
+    damaged = DamagedImage(image)
+    offset = damage(damaged)
     found = findings(damaged.device)
     assert [finding.offset for finding in found if message in finding.message] == [offset], found
+
+
+@pytest.mark.parametrize("message", DAMAGE)
+def test_damage_is_named_and_placed(closed_image, message):
+    expect_finding(closed_image, DAMAGE[message], message)
 
 
 def test_a_broken_free_list_is_found(zoo_image):

@@ -5,7 +5,7 @@ import zlib
 
 import pytest
 from image.boards import HERE, WIRED, target_options
-from image.test_damage import DamagedImage, findings, fuzz
+from image.test_damage import DamagedImage, expect_finding, fuzz
 from image.test_image import inspect, make, saved
 from image.test_values import refusal
 from support import VNVGEN, call, run
@@ -53,7 +53,7 @@ def dumped(closed_image):
 def test_firmware_follows_the_pointers_of_a_built_image(wired_firmware, wired_image, tmp_path, cpu):
     options = ("--size", "16K", "--dirty-limit", 400, *target_options(cpu))
     image = make(tmp_path, VALUES, *options, schema=WIRED)
-    assert wired_firmware(cpu)("check", image) == "chain 0\n"
+    assert wired_firmware(cpu)("check", image) == "chain 0, collected 0\n"
     ours, theirs = values_of(image.read_bytes()), values_of(wired_image(cpu).read_bytes())
     assert (ours["image"], ours["ranges"]) == (theirs["image"], theirs["ranges"])
     assert image.read_bytes()[:16] == wired_image(cpu).read_bytes()[:16]
@@ -97,7 +97,7 @@ def test_a_heap_with_an_arena_goes_back_in_unchanged(wired_firmware, wired_image
     image = make(tmp_path, saved(tmp_path, before), *target_options(cpu), schema=WIRED)
     after = values_of(image.read_bytes())
     assert all(after[key] == before[key] for key in after.keys() - {"checkpoint", "space"})
-    assert wired_firmware(cpu)("check", image) == "chain 3\n"
+    assert wired_firmware(cpu)("check", image) == "chain 3, collected 1\n"
 
 
 def test_the_terminal_flags_what_dangles(wired_image):
@@ -118,7 +118,7 @@ def test_pointers_in_fields_go_to_another_target_and_part(
     assert "disagrees with another member" in rejection(wired_target, values)
     del values["variables"]["setup"]["either"]["bits"]
     image = make(tmp_path, saved(tmp_path, values), "--far-part", 3, schema=WIRED)
-    assert wired_firmware("host")("check", image) == "chain 0\n"
+    assert wired_firmware("host")("check", image) == "chain 0, collected 2\n"
 
     after = values_of(image.read_bytes())
     assert after["ranges"]["part"] == ["0x80b0c00000000000", "0x200000000000"]
@@ -254,10 +254,7 @@ DAMAGE = {
 
 @pytest.mark.parametrize("message", DAMAGE)
 def test_damage_is_named_and_placed(closed_image, message):
-    damaged = DamagedImage(closed_image)
-    offset = DAMAGE[message](damaged)
-    found = findings(damaged.device)
-    assert [finding.offset for finding in found if message in finding.message] == [offset], found
+    expect_finding(closed_image, DAMAGE[message], message)
 
 
 def test_a_pointer_to_ram_is_found(closed_image):

@@ -1,7 +1,7 @@
 /* A far file that stores the values of wired_values.yaml, or checks that an image has them.
  *
  *     wired_firmware fill IMAGE    also uses the arena, and leaves garbage and dangling pointers
- *     wired_firmware check IMAGE   prints the length of the arena's chain
+ *     wired_firmware check IMAGE   prints the length of the arena's chain, and how much is garbage
  */
 #include "wired_vnv.h"
 
@@ -45,6 +45,7 @@ static void fill_arena(void)
     *only_reference = &held->last;
     anything[9] = (void *)only_reference;
     anything[10] = gaps[2];
+    ((slab_handle *)gaps[2])[4] = slab_new(); /* garbage, once the block is freed */
     for (int i = 0; i < 3; i++)
         pool_free(gaps[i]);
 }
@@ -74,7 +75,6 @@ static void fill(void)
     MUST(waiting_push_back(&letter) == VNV_OK);
 
     fill_arena();
-    (void)slab_new();
     slab_handle deleted = slab_new();
     anything[11] = &deleted->bytes[3];
     slab_delete(deleted);
@@ -104,9 +104,11 @@ static void check(void)
     int32_t length = 0;
     for (const item *link = chain; link; link = link->next)
         MUST(link->key == 2 - length++);
+    uint32_t deleted = 0;
+    MUST(vnv_collect(&wired_heap, &deleted) == VNV_OK);
     MUST(pool_malloc(150) != NULL);
     MUST(!anything[9] || **(int32_t **)anything[9] == 77);
-    printf("chain %d\n", (int)length);
+    printf("chain %d, collected %d\n", (int)length, (int)deleted);
 }
 
 int main(int argc, char **argv)

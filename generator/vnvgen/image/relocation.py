@@ -16,6 +16,7 @@ from .compare import Comparison, FieldPair, match_children
 from .description import COMPOUNDS, ChildList, Node
 
 _MOST_NAMED = 10
+_IF_SO = "if so, opening reports a loss, and with accept_loss the pointer becomes NULL"
 
 
 def check_addresses(comparison: Comparison, table: RangeTable) -> Iterator[Diagnostic]:
@@ -83,7 +84,7 @@ def _untyped_words(comparison: Comparison, outgrown: list[str]) -> Iterator[Diag
 
 def _stays(old: Node, new: Node) -> bool:
     """Whether every part of a value keeps its offset and its size."""
-    if old.size != new.size or (old.kind in COMPOUNDS) != (new.kind in COMPOUNDS):
+    if (old.size, old.bits, old.kind in COMPOUNDS) != (new.size, new.bits, new.kind in COMPOUNDS):
         return False
     if old.kind == new.kind == Kind.ARRAY:
         return _stays(old.element, new.element)
@@ -104,11 +105,14 @@ def _typed_pointers(comparison: Comparison) -> Iterator[Diagnostic]:
         if pair.old.kind == pair.new.kind == Kind.POINTER:
             pointers.setdefault((pair.old.pointee, pair.new.pointee), []).append(pair.path)
     places = [pair for pair in comparison.fields if pair.has_address]
+    packed = _some(pair.path for pair in places if pair.new.bits and not pair.old.bits)
+    if packed and (every := _some(path for paths in pointers.values() for path in paths)):
+        yield _warning(f"{every} may point to {packed}, and a bit-field has no address", _IF_SO)
     for (old, new), paths in pointers.items():
         if old and new and (unfit := _some(p.path for p in places if _is_unfit(p, old, new))):
             yield _warning(
                 f"{_some(paths)} may point to {unfit}, and would no longer have the right type",
-                "if so, opening reports a loss, and with accept_loss the pointer becomes NULL",
+                _IF_SO,
             )
 
 
