@@ -3,6 +3,7 @@
 import pytest
 from support import ASAN, UBSAN, run
 from targets import gcc_for
+from vnvgen.cparse.survey import Survey
 
 STRICT = ("-Wall", "-Wextra", "-Wshadow", "-Werror")
 
@@ -88,6 +89,18 @@ def test_each_refusal_that_far_would_lift_says_so(things):
         refused.stderr.count("error:") == refused.stderr.count("--far") == len(REFUSED_UNLESS_FAR)
     )
     assert launch_text(things, text, far=True).returncode == 0
+
+
+def test_a_short_name_is_not_found_in_the_system_headers():
+    extern = b"extern struct a_needs_rewriting_ a;\n"
+    survey = Survey(b'# 1 "sys.h" 3\nint f(short __a[3]);\n# 1 "app.h"\n' + extern, is_far=True)
+    assert survey.arrays == ["a"]
+    assert [stretch.is_users for stretch in survey.stretches] == [False, True]
+
+
+def test_qsort_needs_no_header(things):
+    text = "void qsort(); int order(); void f(int *p) { qsort(p, 9, sizeof *p, order); }"
+    assert launch_text(things, text, "gcc", "-w", far=True).returncode == 0
 
 
 def test_a_target_with_narrow_pointers_is_refused(things):

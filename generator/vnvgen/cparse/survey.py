@@ -76,7 +76,7 @@ class Survey:
                 continue
             text = b"".join([self.text[stretch.start : stretch.end] for stretch in stretches])
             # The user's own headers may come through -isystem.
-            if stretches[0].is_system and not any(hint in text for hint in hints):
+            if stretches[0].is_system and not any(_has_word(text, hint) for hint in hints):
                 continue
             self._users_text.append(text)
             for stretch in stretches:
@@ -114,6 +114,11 @@ class Survey:
                     handle_names.update(w for w in words[first:] if _may_name_handle(w))
         prefixes = (b"vnv_guard", *(name + b"_" for name in names))
         return any(word in handle_names or word.startswith(prefixes) for word in used)
+
+
+def _has_word(text: bytes, start: bytes) -> bool:
+    """Whether a word starts so. The `__a[3]` of a system header is no use of an array `a`."""
+    return start in text and re.search(rb"\b" + re.escape(start), text) is not None
 
 
 def _has_code(text: bytes) -> bool:

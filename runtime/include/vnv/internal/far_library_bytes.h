@@ -242,7 +242,8 @@ void *vnv_far___memset_chk_(void *to, int value, vnv_size_ size, vnv_size_ room)
 /* ---- Sorting --------------------------------------------------------------------------------- */
 
 #ifdef VNV_WANTS_qsort_
-void vnv_far_qsort_(void *base, vnv_size_ count, vnv_size_ size, vnv_order_ order)
+void vnv_far_qsort_(void *base, vnv_size_ count, vnv_size_ size,
+                    int (*order)(const void *, const void *))
 {
     if (VNV_FAR_(base))
         vnv_library_qsort_(base, count, size, order);
@@ -253,7 +254,7 @@ void vnv_far_qsort_(void *base, vnv_size_ count, vnv_size_ size, vnv_order_ orde
 
 #ifdef VNV_WANTS_bsearch_
 void *vnv_far_bsearch_(const void *key, const void *base, vnv_size_ count, vnv_size_ size,
-                       vnv_order_ order)
+                       int (*order)(const void *, const void *))
 {
     if (VNV_EITHER_FAR_(key, base))
         return vnv_library_bsearch_(key, base, count, size, order);
