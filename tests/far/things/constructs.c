@@ -155,6 +155,28 @@ static int32_t total(int count, ...)
     return sum;
 }
 
+static void lengths_of_arrays(const cell *c)
+{
+    boots = 3;
+    cells[0].value = 2;
+    char named[boots][cells[0].value];
+    typedef char pointed_to[c->value];
+    const char *next = (const char *)((char (*)[c->value])named + 1);
+    SHOW(sizeof named + sizeof(pointed_to) + sizeof(char[boots]) + sizeof(char[c->value]));
+    SHOW(next - (const char *)named);
+}
+
+static int32_t total_of_ids(int count, ...)
+{
+    va_list handles;
+    int32_t sum = 0;
+    va_start(handles, count);
+    while (count--)
+        sum += va_arg(handles, task_handle)->id;
+    va_end(handles);
+    return sum;
+}
+
 static void other_syntax(void)
 {
     static jmp_buf back;
@@ -162,6 +184,7 @@ static void other_syntax(void)
     volatile int32_t *watched = &numbers[9];
     _Atomic int32_t *counter = (_Atomic int32_t *)(void *)&numbers[64];
     SHOW(trace(30, grid));
+    lengths_of_arrays(cells);
     SHOW(total(3, &local, &numbers[5], &boss->id));
     SHOW(_Generic(*numbers, int32_t: numbers[5], default: 0));
     *watched |= 8;
@@ -205,6 +228,10 @@ static void handles_as_pointers(void)
     SHOW((both[0] == first) + (chosen == first) + first[0].id + (&*first)->id);
     SHOW((uintptr_t)&first->name[2] - (uintptr_t)first);
     SHOW((char *)(first + 1) - (char *)first == sizeof(task));
+    static const task *const none = (task_handle)NULL;
+    task in_ram = {.id = 77};
+    SHOW((none ? first : &in_ram)->id + (sum ? first : &in_ram)->id);
+    SHOW(total_of_ids(2, first, OWNER(waiting.previous)));
     vendor_call(note_id, OWNER(waiting.previous));
     task_delete(both[0]);
 }

@@ -19,7 +19,7 @@ from .access import FarAccess, copy_code
 from .calls import Calls
 from .calm import LARGE_STRUCT, Calm
 from .functions import Functions
-from .handles import conversions, handle_of
+from .handles import conversions, handle_of, is_variadic_handle
 from .library import Library
 from .origins import Origins
 from .routes import Route, far_lvalue, is_step, route_to
@@ -27,6 +27,7 @@ from .runs import Site, plan_runs
 from .support import Support
 
 _USES_IN_PLACE = (Kind.ASM, Kind.OPAQUE, Kind.CALL)
+_HAS_TYPE = (Kind.VARIABLE, Kind.TYPEDEF, Kind.SIZEOF, Kind.COMPOUND_LITERAL)
 
 
 def refuse_target(unit: Unit) -> None:
@@ -69,13 +70,15 @@ class FarFile:
     def rewrite(self, body: Body) -> list[Refusal]:
         """Replacements come before wrappings, since a replacement drops what its text had."""
         root = body.root
-        # libclang visits some types twice.
-        nodes = list({(n.kind, n.start, n.end): n for n in self._unit.nodes(root)}.values())
+        # libclang visits some types twice. Here as in the rewriter, the first visit counts.
+        firsts: dict[tuple[int, int, int], Node] = {}
+        for node in self._unit.nodes(root):
+            firsts.setdefault((node.kind, node.start, node.end), node)
         if refusal := self._misreading(root):
             return [refusal]
         refusals = []
         for step in (self._replace, self._convert, self._call):
-            for node in (root, *nodes):
+            for node in (root, *firsts.values()):
                 try:
                     step(body, node)
                 except Refusal as refusal:
@@ -113,6 +116,8 @@ class FarFile:
             self._access(body, node)
         elif node.kind == Kind.BINARY and node.operator == "=":
             self._copy_directly(body, node)
+        elif is_variadic_handle(node):
+            self._edits.wrap(node, f"{node.type.handle}_of_far_(", ")")
 
     def _convert(self, body: Body, node: Node) -> None:
         if not self._unit.objects:
@@ -237,7 +242,15 @@ def _chosen(use: Node) -> Node:
 
 
 def _is_read(use: Node) -> bool:
-    return _chosen(use).parent.kind == Kind.IMPLICIT_CAST
+    use = _chosen(use)
+    return use.parent.kind == Kind.IMPLICIT_CAST or _is_length(use)
+
+
+def _is_length(use: Node) -> bool:
+    """Of an array, as in `char copy[p->size]`. libclang does not show that it is read."""
+    user = use.parent
+    is_in_cast = user.kind == Kind.CAST and use is not user.children[-1]
+    return is_in_cast or user.kind in _HAS_TYPE
 
 
 def _is_used_in_place(lvalue: Node) -> bool:

@@ -22,6 +22,8 @@ from ...cparse.types import Category, Type
 from ..syntax import STEPS, Refusal
 from .routes import unwrapped
 
+_CONDITIONALS = (Kind.CONDITIONAL, Kind.OR_ELSE)
+
 
 class Conversion(NamedTuple):
     value: Node
@@ -29,6 +31,8 @@ class Conversion(NamedTuple):
     to_handle: bool
 
     def wrapping(self) -> tuple[str, str]:
+        if is_null(self.value):  # it stays a constant, as a static initialiser needs
+            return f"({self.object_name}_value_ *)(", ")"
         if not self.to_handle:
             return f"{self.object_name}_far_(", ")"
         is_number = self.value.bare().type.category is Category.INTEGER
@@ -36,12 +40,22 @@ class Conversion(NamedTuple):
 
 
 def handle_of(value: Node) -> str | None:
-    """The object's name if the value is a handle. `handle + 1` has its type, but is a pointer."""
+    """The object's name if the value is a handle. `handle + 1` has its type, but is a pointer, and
+    so is a `?:` that may choose a pointer."""
     name = unwrapped(value.bare()).type.handle
     if not name:
         return None
     source = _source_of(value)
-    return None if source.kind == Kind.BINARY and source.operator in ("+", "-") else name
+    is_moved = source.kind == Kind.BINARY and source.operator in ("+", "-")
+    return None if is_moved or _may_choose_pointer(source) else name
+
+
+def _may_choose_pointer(value: Node) -> bool:
+    return value.kind in _CONDITIONALS and any(map(_is_pointer, value.children[-2:]))
+
+
+def _is_pointer(value: Node) -> bool:
+    return not handle_of(value) and _may_be_address(value)
 
 
 def _source_of(value: Node) -> Node:
@@ -60,6 +74,12 @@ def _source_of(value: Node) -> Node:
 
 def _is_unary(node: Node, operator: str) -> bool:
     return node.kind == Kind.UNARY and node.operator == operator
+
+
+def is_variadic_handle(node: Node) -> bool:
+    """`va_arg(list, node_handle)`. A caller in a far file has passed it as a pointer."""
+    is_va_arg = node.kind == Kind.OPAQUE and node.text.startswith(b"__builtin_va_arg")
+    return is_va_arg and bool(node.type.handle)
 
 
 def conversions(node: Node, function: Node) -> Iterator[Conversion]:
@@ -88,8 +108,10 @@ def _handed_over(node: Node, function: Node) -> Iterator[tuple[Node, Type | None
         yield from ((child, None) for child in children)
     elif kind == Kind.CAST:
         yield children[-1], node.type
-    elif kind in (Kind.CONDITIONAL, Kind.OR_ELSE):
-        yield from ((arm, node.type) for arm in children[-2:])
+    elif kind in _CONDITIONALS:
+        yield from (
+            (arm, None if _may_choose_pointer(node) else node.type) for arm in children[-2:]
+        )
     elif kind == Kind.CALL:
         declared = parameters(node)
         for number, argument in enumerate(children[1:]):
@@ -110,6 +132,5 @@ def _operands(operation: Node) -> Iterator[tuple[Node, Type | None]]:
         advice = "make the variable a pointer to the object's type, which converts to a handle"
         raise Refusal(operation, "a handle cannot be moved", advice)
     elif operation.kind == Kind.BINARY:
-        pointers = (each for each in operands if not handle_of(each) and _may_be_address(each))
-        if operator in ("+", "-") or (operator in COMPARISONS and any(pointers)):
+        if operator in ("+", "-") or (operator in COMPARISONS and any(map(_is_pointer, operands))):
             yield from ((operand, None) for operand in operands)
