@@ -2,6 +2,7 @@
 #include "../cache/swap.h"
 #include "../objects/schema.h"
 #include "../persist/gate.h"
+#include <vnv/internal/description.h>
 #include <vnv/internal/rewrite.h>
 
 static vnv_heap *heap_that_caches(const volatile void *address)
@@ -14,6 +15,7 @@ static vnv_heap *heap_that_caches(const volatile void *address)
     return NULL;
 }
 
+/* 0 for a variable, which has no elements. */
 static size_t element_size_of_chunk(const vnv_heap *heap, const vnv_line_ *line)
 {
     const vnv_schema *schema = heap->schema;
@@ -22,9 +24,19 @@ static size_t element_size_of_chunk(const vnv_heap *heap, const vnv_line_ *line)
         if (type->kind == VNV_KIND_ARRAY &&
             vnv_chunk_address(line->key) - vnv_schema_root_place(heap, root) <
                 type->length * type->element_size)
-            return type->element_size;
+            return (type->flags_ & VNV_IS_VARIABLE_) ? 0 : type->element_size;
     }
     return 0;
+}
+
+/* A span may be of many elements. */
+static bool is_in_span(const vnv_heap *heap, const volatile void *address)
+{
+    const vnv_guard *open = heap->element_guards;
+    while (open && !((open->mode_ & VNV_OF_SPAN_) &&
+                     (uintptr_t)address - (uintptr_t)open->data < open->size_))
+        open = open->next_;
+    return open != NULL;
 }
 
 const void *vnv_element_around_(const volatile void *address, size_t *size)
@@ -33,7 +45,8 @@ const void *vnv_element_around_(const volatile void *address, size_t *size)
     if (!heap || vnv_enter(heap) != VNV_OK)
         return NULL;
     const uint8_t *element = NULL;
-    for (vnv_line_ *line = heap->cache.base; line && !element; line = vnv_lines_next(heap, line)) {
+    vnv_line_ *line = is_in_span(heap, address) ? NULL : heap->cache.base;
+    for (; line && !element; line = vnv_lines_next(heap, line)) {
         const uintptr_t offset = (uintptr_t)address - (uintptr_t)vnv_line_data_(line);
         if (offset >= line->size || vnv_line_type(line) != VNV_CHUNK_TYPE)
             continue;

@@ -16,6 +16,23 @@ static int order(const void *left, const void *right)
     return *(const int32_t *)left - *(const int32_t *)right;
 }
 
+/* It gets an element, so it has checks. They must let a variable and a span pass. */
+static void clear(void *bytes, size_t size)
+{
+    memset(bytes, 0, size);
+}
+
+static void callee_with_checks(void)
+{
+    clear(&numbers[3], sizeof numbers[3]);
+    clear(&book.total, sizeof book.total);
+    {
+        VNV_SPAN_WRITE(to, &numbers[4], 8);
+        clear(to, 8 * sizeof *to);
+    }
+    SHOW(numbers[3] + numbers[11] + numbers[12] + book.total);
+}
+
 static void variables(void)
 {
     boots = 5;
@@ -67,4 +84,5 @@ void program(void)
     variables();
     library_calls();
     spans();
+    callee_with_checks();
 }

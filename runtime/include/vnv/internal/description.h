@@ -42,7 +42,8 @@ enum {
 enum {
     VNV_HAS_LIST_ = 1,     /* an array whose `defaults` is a vnv_list_ */
     VNV_HAS_POINTERS_ = 2, /* outside unions, where they can be checked */
-    VNV_IS_ARENA_ = 4
+    VNV_IS_ARENA_ = 4,
+    VNV_IS_VARIABLE_ = 8
 };
 
 /* The first bytes of a new array or variable. They replace the defaults of its elements. */
