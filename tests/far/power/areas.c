@@ -7,7 +7,7 @@ static uint8_t *pool_start;
 
 script choose_settings(uint32_t seed, bool resumes, vnv_config *config)
 {
-    static const uint16_t caches[] = {LARGEST_CACHE, 900, 160, 2400, 520};
+    static const uint16_t caches[] = {LARGEST_CACHE, 900, 128, 2400, 520};
     static const uint16_t limits[] = {2400, VNV_MIN_DIRTY_LIMIT, 400};
     config->cache_size = caches[seed % 5];
     config->dirty_limit = limits[seed % 3] + (resumes ? 100U : 0);

@@ -153,12 +153,18 @@ static void store_large_structs(step *s, uint64_t value)
     STORED(NO_PART);
 }
 
-/* The accesses in its midst make the cache swap and clean around the span. */
+/* An access in the midst of a span makes the cache swap and clean around it. In the smallest cache,
+ * the span may lie so that no chunk fits on either side. */
+static uint32_t *pick_beside_span(step *s)
+{
+    return s->run->longest_span < 32 ? &s->random : pick_elsewhere(s, 4);
+}
+
 static void write_by_span(step *s, uint64_t value)
 {
     const uint32_t size = 2 + below(s, s->run->longest_span - 1);
     uint8_t *start = pick(s, size, 1);
-    uint32_t *other = pick_elsewhere(s, 4);
+    uint32_t *other = pick_beside_span(s);
     VNV_SPAN_WRITE(bytes, start, size);
     near_scramble(bytes, size / 2, (uint32_t)value);
     *other += (uint32_t)value;
@@ -170,7 +176,7 @@ static void read_by_span(step *s, uint64_t value)
 {
     const uint32_t size = 1 + below(s, s->run->longest_span);
     const uint8_t *start = pick(s, size, 1);
-    uint32_t *other = pick_elsewhere(s, 4);
+    uint32_t *other = pick_beside_span(s);
     VNV_SPAN_READ(bytes, start, size);
     *other = (uint32_t)value;
     STORED(NO_PART);
