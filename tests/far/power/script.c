@@ -142,6 +142,19 @@ static void store_structs(step *s, uint64_t value)
     STORED(NO_PART);
 }
 
+/* The second store finds its bytes dirty, and is too wide for one instruction. */
+static void store_twice(step *s, uint64_t value)
+{
+    typedef struct wide {
+        uint64_t words[12];
+    } wide;
+    wide *to = (wide *)(void *)s->run->areas[IN_VARIABLE];
+    for (unsigned i = 0; i < 2; i++) {
+        *to = (wide){{[0] = value + i, [11] = value + i}};
+        STORED(NO_PART);
+    }
+}
+
 static void store_large_structs(step *s, uint64_t value)
 {
     bulky *to = pick(s, sizeof *to, 1);
@@ -292,7 +305,7 @@ void STEP(script *run, unsigned number)
         call_memset,
         call_string_functions,
         call_qsort,
-        store_words,
+        store_twice,
     };
     step s = {run, (run->seed * 7919) + (number * 104729), 0};
     uint64_t value;
