@@ -98,6 +98,13 @@ def test_a_short_name_is_not_found_in_the_system_headers():
     assert [stretch.is_users for stretch in survey.stretches] == [False, True]
 
 
+def test_an_access_costs_little_stack_without_optimisation(things, tmp_path):
+    (tmp_path / "deep.c").write_text("void f(int *p) { " + "p[0] += p[1]; " * 10 + "}")
+    things.compile(tmp_path / "deep.c", tmp_path, "gcc", "-O0", "-fstack-usage")
+    (line,) = (each for each in (tmp_path / "deep.su").read_text().split("\n") if ":f\t" in each)
+    assert int(line.split("\t")[1]) <= 10 * 24
+
+
 def test_qsort_needs_no_header(things):
     text = "void qsort(); int order(); void f(int *p) { qsort(p, 9, sizeof *p, order); }"
     assert launch_text(things, text, "gcc", "-w", far=True).returncode == 0

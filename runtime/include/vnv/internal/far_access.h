@@ -9,7 +9,12 @@
 
 #if VNV_HAS_FAR_POINTERS_
 
+/* Without optimisation, each inlined call would keep its own variables in the caller's frame. */
+#ifdef __OPTIMIZE__
 #define VNV_INLINE_ static __inline__ __attribute__((__always_inline__, __unused__))
+#else
+#define VNV_INLINE_ static __inline__ __attribute__((__unused__))
+#endif
 #define VNV_RARELY_(condition) __builtin_expect(!!(condition), 0)
 
 /* Without this, or with -Os, every access is a call. */
