@@ -29,8 +29,9 @@ void vnv_variable_set_(vnv_heap *heap, unsigned root, uint32_t offset, const voi
     vnv_leave_whole(heap);
 }
 
-static void pin_part(vnv_heap *heap, unsigned root, size_t offset, size_t size, unsigned mode,
-                     vnv_guard *guard)
+/* Returns where the variable would start. */
+static uintptr_t pin_part(vnv_heap *heap, unsigned root, size_t offset, size_t size, unsigned mode,
+                          vnv_guard *guard)
 {
     const vnv_bytes bytes = find_bytes(heap, root, (uint32_t)offset, size == VNV_REST_ ? 0 : size);
     if (size == VNV_REST_)
@@ -46,22 +47,29 @@ static void pin_part(vnv_heap *heap, unsigned root, size_t offset, size_t size, 
     }
     if (!heap->failure)
         vnv_span_open(heap, &bytes, (uint32_t)offset, size, mode, guard);
-    if (guard->data)
-        guard->data = (void *)((uintptr_t)guard->data - offset);
+    if (!guard->data)
+        return 0;
+    /* Where RAM starts low, that can be address 0, which in a guard would mean that it is closed.
+     */
+    const uintptr_t start = (uintptr_t)guard->data - offset;
+    if (start)
+        guard->data = (void *)start;
+    return start;
 }
 
 void *vnv_variable_pin_(vnv_heap *heap, unsigned root, size_t offset, size_t size, unsigned mode,
                         vnv_guard *guard, vnv_status *status)
 {
+    uintptr_t start = 0;
     guard->data = NULL;
     vnv_status result = vnv_enter(heap);
     if (result == VNV_OK) {
-        pin_part(heap, root, offset, size, mode, guard);
+        start = pin_part(heap, root, offset, size, mode, guard);
         result = vnv_leave(heap);
     }
     if (status)
         *status = result;
     else
         vnv_check_(heap, result);
-    return guard->data;
+    return (void *)start;
 }
