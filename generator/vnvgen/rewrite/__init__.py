@@ -16,6 +16,7 @@ code, arguments           the C that replaces an access; the calls that are pass
 lent_range                the offset and size that a loan pins
 layout                    offsets and sizes, written for the target's compiler to work out
 spelling                  the names of temporaries, and of types that the user's code may hide
+shared_loans              which addresses into one variable need the same pin
 loan                      decides on a loan, from the answers of the next four
 element_address           keeps an element's address in its element
 member_reach              whether a member's address is used for the rest of its object

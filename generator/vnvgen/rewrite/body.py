@@ -28,6 +28,7 @@ class Body:
         self.accesses: set[Node] = set()
         self.blocks: set[Node] = set()  # the expressions that become statement expressions
         self._guards: dict[Node, list[str]] = {}
+        self._shared: dict[Node | None, str] = {}
         self._calls: dict[Node, PinningCall] = {}
 
     def call(self, node: Node) -> PinningCall:
@@ -35,9 +36,13 @@ class Body:
             self._calls[node] = PinningCall(node, self.spelling)
         return self._calls[node]
 
-    def guard(self, scope: Node) -> str:
-        """The name of a new guard that lasts for this expression."""
+    def guard(self, scope: Node, *, shared_with: Node | None = None) -> str:
+        """The name of a guard that lasts for this expression. It is new unless it is shared."""
+        if shared_with in self._shared:
+            return self._shared[shared_with]
         name = self.spelling.new_name("pin")
+        if shared_with:
+            self._shared[shared_with] = name
         self._guards.setdefault(scope, []).append(name)
         self.blocks.add(scope)
         return name
@@ -59,6 +64,8 @@ class Body:
                 edits.replace_inside_wrappings(node, code)
         for scope, guards in self._guards.items():
             declarations = "".join(map(self.spelling.guard, guards))
+            shared = (name for name in guards if name in self._shared.values())
+            declarations += "".join(f"void *{name}_start = 0; " for name in shared)
             promote = "+" if gives_bit_field(scope) else ""
             edits.wrap(scope, f"__extension__({{ {declarations}{promote}(", "); })")
         return self._keep_literals_alive(edits) if self.blocks else []

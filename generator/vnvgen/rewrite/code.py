@@ -37,6 +37,7 @@ from .layout import Indices, Layout, path_of
 from .lent_range import LentRange
 from .loan import Loan
 from .places import Index, Place, Step
+from .shared_loans import SharedLoan
 from .spelling import Spelling, grouped
 from .syntax import STEPS, has_side_effects, is_repeatable
 
@@ -176,7 +177,7 @@ class Access:
             code = ["+(", *code, ")"]  # promote it here: outside the block it is no bit-field
         return self._block(code)
 
-    def in_place(self, guard: str, lent: LentRange) -> tuple[Code, Code]:
+    def in_place(self, guard: str, lent: LentRange, shared: SharedLoan | None) -> tuple[Code, Code]:
         """The place or its address, valid for as long as `guard` lasts.
 
            consume(p->name);
@@ -215,7 +216,10 @@ class Access:
         place, lifetime = self._place, lent.loan.lifetime
         located = self._owner_and_indices()
         mode = "VNV_WRITES_" if lifetime.writes else "VNV_READS_"
-        target = self._pinned(located, mode, guard, lent.code(self._handle, located[1]))
+        if shared:
+            target = self._pinned_once(located, guard, shared)
+        else:
+            target = self._pinned(located, mode, guard, lent.code(self._handle, located[1]))
         early: Code = []
         if lifetime.calls and not lifetime.is_conditional:
             early, self._prelude = self._prelude, []
@@ -498,7 +502,21 @@ class Access:
             steps = place.steps[:-1] if place.bit_width else place.steps  # it has no offset
             lent = [f"{self._layout.offset(steps, checked)}, {self._layout.size(steps)}"]
         pin = [f"{place.name}_pin_(", *owner, f", &{guard}, ", *lent, f", {mode})"]
-        return [*pin, "->" + path_of(place.steps, checked)] if place.steps else ["(*", *pin, ")"]
+        return self._behind(pin, checked)
+
+    def _pinned_once(self, located: tuple[Code, Indices], guard: str, shared: SharedLoan) -> Code:
+        """The same, where the access that is evaluated first pins for the others."""
+        layout, (owner, checked) = self._layout, located
+        lent = f"{layout.offset(shared.member)}, {layout.size(shared.member)}"
+        mode = "VNV_WRITES_" if shared.writes else "VNV_READS_"
+        pin = [f"{self._place.name}_pin_(", *owner, f", &{guard}, {lent}, {mode})"]
+        start = f"{guard}_start"
+        once = [f"(__extension__({{ if (!{guard}.data) {start} = ", *pin, "; "]
+        return self._behind([*once, f"({layout.value_type} *){start}; }}))"], checked)
+
+    def _behind(self, pointer: Code, checked: Indices) -> Code:
+        steps = self._place.steps
+        return [*pointer, "->" + path_of(steps, checked)] if steps else ["(*", *pointer, ")"]
 
     # ---- Shared
 

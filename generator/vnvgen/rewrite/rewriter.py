@@ -8,6 +8,7 @@ from __future__ import annotations
 import os
 import re
 from collections import defaultdict
+from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
@@ -32,6 +33,7 @@ from .lent_range import LentRange
 from .loan import plan_loan
 from .places import Place, place_at
 from .registers import keep_registers
+from .shared_loans import SharedLoan, shared_loans
 from .syntax import (
     CHOICES,
     COMPLEX_PARTS,
@@ -84,6 +86,7 @@ class _Rewriter:
         self._accessors_at = cache(lambda name: unit.text.find(os.fsencode(f"{name}_pin_(")))
         self._bodies: dict[Node, Body] = {}
         self._checks: dict[Node, dict[Check, None]] = defaultdict(dict)
+        self._shared: dict[Node, SharedLoan] = {}  # of the function that is being rewritten
         self._support = Support(unit, self._edits, for_reading=for_reading)
         self._library = Library(unit, self._edits, self._support)
         self._far: FarFile | None = None
@@ -128,6 +131,8 @@ class _Rewriter:
         body = self._body(root)
         may_be_unevaluated = _MAY_BE_UNEVALUATED.search(self._unit.text, root.start, root.end)
         ways = {} if self._far else self._ways_to_far_code(origins)
+        if not self._far:
+            self._find_shared_loans([each for each in origins if each[0] not in ways])
         seen = set()
         for origin, name in origins:
             if (origin.start, origin.end) in seen:  # libclang visits some types twice
@@ -163,6 +168,16 @@ class _Rewriter:
             elif has_arrays and is_persistent(self._unit, node):
                 found.append((node, node.name))
         return found
+
+    def _find_shared_loans(self, origins: list[tuple[Node, str]]) -> None:
+        loans = []
+        for origin, name in origins:
+            if origin.kind == Kind.NAME and not origin.type.is_array and origin.is_evaluated:
+                with suppress(Refusal):  # it comes again when the access is rewritten
+                    place = place_at(origin, name)
+                    if place.is_pointer:
+                        loans.append((place, plan_loan(place, self._callees)))
+        self._shared = shared_loans(loans)
 
     def _require_accessors(self, origin: Node, name: str) -> None:
         if not 0 <= self._accessors_at(name) < origin.start:
@@ -291,13 +306,14 @@ class _Rewriter:
             self._warn_unchecked(place, loan.unseen)
         for check in loan.checks:
             self._checks[check.parameter.parent][check] = None
-        guard = body.guard(lifetime.scope)
+        shared = self._shared.get(place.node)
+        guard = body.guard(lifetime.scope, shared_with=shared.first if shared else None)
         stated: Code = []
-        if loan.stated:
+        if loan.stated and not shared:
             size, sized_call = loan.stated
             stated = body.call(sized_call).size(size) if sized_call else [f"{size.least}U"]
         early, code = access.in_place(
-            guard, LentRange(place, loan, stated, body.spelling, self._edits)
+            guard, LentRange(place, loan, stated, body.spelling, self._edits), shared
         )
         self._edits.replace(place.node.start, place.node.end, code)
         for call, argument in lifetime.calls:

@@ -33,6 +33,33 @@ static void callee_with_checks(void)
     SHOW(numbers[3] + numbers[11] + numbers[12] + book.total);
 }
 
+static int sum_between(const char *from, const char *to)
+{
+    int sum = 0;
+    while (from < to)
+        sum += *from++;
+    return sum;
+}
+
+static void exchange(char *one, char *other, int size)
+{
+    for (char kept; size > 0; size /= 2) {
+        kept = one[size];
+        one[size] = other[size];
+        other[size] = kept;
+    }
+}
+
+/* The text lies in several chunks. */
+static void two_addresses_in_a_variable(void)
+{
+    SHOW(sum_between(book.text, book.text + 290));
+    SHOW(&book.text[280] - &book.text[3]);
+    book.text[201] = 'y';
+    exchange(&book.text[1], &book.text[200], 1);
+    SHOW(book.text[2] - book.text[201]);
+}
+
 static void variables(void)
 {
     boots = 5;
@@ -82,6 +109,7 @@ static void spans(void)
 void program(void)
 {
     variables();
+    two_addresses_in_a_variable();
     library_calls();
     spans();
     callee_with_checks();

@@ -132,5 +132,6 @@ def _operands(operation: Node) -> Iterator[tuple[Node, Type | None]]:
         advice = "make the variable a pointer to the object's type, which converts to a handle"
         raise Refusal(operation, "a handle cannot be moved", advice)
     elif operation.kind == Kind.BINARY:
-        if operator in ("+", "-") or (operator in COMPARISONS and any(map(_is_pointer, operands))):
+        is_mixed = operator in COMPARISONS and any(map(_is_pointer, operands))
+        if is_mixed or operator in ("+", "-"):
             yield from ((operand, None) for operand in operands)
