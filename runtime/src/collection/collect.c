@@ -66,11 +66,11 @@ static void keep(vnv_keeper_ *keeper, uintptr_t handle)
         mark((collection *)keeper, id, &target);
 }
 
-/* Follows the references in the bytes of a slice. */
+/* Follows the references in the bytes of a slice. Only handles, unless the heap has pointers. */
 static void follow(vnv_keeper_ *keeper, unsigned kind, uint32_t address, uint32_t size)
 {
     const struct vnv_stored_pointers_ *pointers = keeper->heap->schema->generated_->pointers;
-    if (pointers && kind != VNV_NODE_HANDLE_) {
+    if (pointers) {
         pointers->trace(keeper, kind, address, size);
         return;
     }
@@ -168,13 +168,9 @@ static uint32_t sweep(vnv_heap *heap)
     return deleted;
 }
 
-vnv_status vnv_collect(vnv_heap *heap, uint32_t *deleted)
+/* Returns how many objects it has deleted. */
+static uint32_t collect(vnv_heap *heap)
 {
-    if (deleted)
-        *deleted = 0;
-    const vnv_status status = vnv_enter(heap);
-    if (status != VNV_OK)
-        return status;
     if (!heap->schema->generated_)
         vnv_fail(heap, VNV_ERR_CONFIG);
     if (vnv_lines_any_pinned(heap))
@@ -183,8 +179,18 @@ vnv_status vnv_collect(vnv_heap *heap, uint32_t *deleted)
     if (!heap->failure)
         vnv_swap_clean_all(heap);
     mark_all(heap);
-    const uint32_t count = sweep(heap);
+    return sweep(heap);
+}
+
+vnv_status vnv_collect(vnv_heap *heap, uint32_t *deleted)
+{
+    uint32_t count = 0;
+    vnv_status status = vnv_enter(heap);
+    if (status == VNV_OK) {
+        count = collect(heap);
+        status = vnv_leave(heap);
+    }
     if (deleted)
         *deleted = count;
-    return vnv_leave(heap);
+    return status;
 }

@@ -97,20 +97,27 @@ static void keep_target(void *ctx, uintptr_t word)
 }
 
 /* Most words are not handles, which the table entry alone shows. */
-static void keep_target_or_handle(void *ctx, uintptr_t word)
+static void keep_handle(void *ctx, uintptr_t word)
 {
     vnv_keeper_ *keeper = ctx;
     const uint32_t id = vnv_handle_id(keeper->heap, (uint32_t)word);
-    keep_target(ctx, word);
     if (word == (uint32_t)word &&
         word == vnv_handle_of(keeper->heap, id, vnv_table_entry(keeper->heap, id).info))
         keeper->keep(keeper, word);
 }
 
+static void keep_either(void *ctx, uintptr_t word)
+{
+    keep_target(ctx, word);
+    keep_handle(ctx, word);
+}
+
 void vnv_trace(vnv_keeper_ *keeper, unsigned kind, uint32_t address, uint32_t size)
 {
-    vnv_visit_words(keeper->heap, kind, address, size,
-                    kind == VNV_NODE_POINTER_ ? keep_target : keep_target_or_handle, keeper);
+    vnv_word_visitor *visit = kind == VNV_NODE_POINTER_ ? keep_target : keep_either;
+    if (kind == VNV_NODE_HANDLE_)
+        visit = keep_handle;
+    vnv_visit_words(keeper->heap, kind, address, size, visit, keeper);
 }
 
 #endif

@@ -5,7 +5,7 @@
 
 #include "old_image.h"
 
-#define VNV_NO_MATCH 0xFFFFU
+#define VNV_NO_MATCH (~0U)
 
 /* The position in `current` of the match for the node at `position` in `old`. No two nodes have the
  * same match, even if a forged image gives them one name. */

@@ -21,7 +21,7 @@ void vnv_old_object_copy(const vnv_old_image *image, uint32_t to, uint32_t from,
 static void read_schema(const vnv_old_image *image, uint32_t offset, void *dst, size_t size)
 {
     const uint32_t in_copy = offset - image->description;
-    if (offset > image->handles + (UINT32_C(4) * image->roots.count) - size)
+    if (offset > image->size - size)
         vnv_fail(image->heap, VNV_ERR_DAMAGED);
     else if (in_copy < image->copied && size <= image->copied - in_copy)
         memmove(dst, image->copy + in_copy, size);
@@ -33,7 +33,7 @@ static void read_schema(const vnv_old_image *image, uint32_t offset, void *dst, 
 
 uint32_t vnv_old_schema_word(const vnv_old_image *image, uint32_t offset)
 {
-    uint8_t bytes[4] = {0};
+    uint8_t bytes[4];
     read_schema(image, offset, bytes, sizeof bytes);
     return vnv_get32(bytes);
 }
@@ -58,20 +58,20 @@ void vnv_old_image_open(vnv_old_image *image, vnv_heap *heap)
     const uint32_t counts = vnv_read_word(heap, block + VNV_SCHEMA_COUNTS);
     const uint32_t described = vnv_read_word(heap, block + VNV_SCHEMA_DESCRIPTION_SIZE);
     const uint32_t types = counts & (VNV_SCHEMA_FORMAT_2 - 1);
-    const uint32_t tail = vnv_schema_tail_size(counts & VNV_SCHEMA_FORMAT_2, counts >> 16);
-    const uint32_t roots_size = 4 * (counts >> 16);
-    const uint32_t description = VNV_SCHEMA_TYPES + (types * VNV_SCHEMA_TYPE_SIZE) + roots_size;
-    *image = (vnv_old_image){
-        .heap = heap,
-        .block = block,
-        .description = description,
-        .bit_table = description + described,
-        .range_table = size - tail,
-        .handles = size - roots_size,
-        .types = {0, (uint16_t)types},
-        .roots = {(uint16_t)types, (uint16_t)(counts >> 16)},
-    };
-    if (described > size || image->bit_table + tail > size || !has_right_crc(image))
+    const uint32_t roots = counts >> 16;
+    const uint32_t description = VNV_SCHEMA_TYPES + (types * VNV_SCHEMA_TYPE_SIZE) + (4 * roots);
+    image->heap = heap;
+    image->block = block;
+    image->size = size;
+    image->description = description;
+    image->bit_table = description + described;
+    image->range_table = image->handles = size - (4 * roots);
+    if (counts & VNV_SCHEMA_FORMAT_2)
+        image->range_table -= vnv_range_table_size(roots);
+    image->types.count = image->roots.first = (uint16_t)types;
+    image->roots.count = (uint16_t)roots;
+    if (described > size || image->range_table > size || image->bit_table > image->range_table ||
+        !has_right_crc(image))
         vnv_fail(heap, VNV_ERR_DAMAGED);
     if (!described)
         vnv_fail(heap, VNV_ERR_SCHEMA);
@@ -132,14 +132,17 @@ void vnv_field_of(const vnv_old_image *image, vnv_which_schema which, unsigned i
     field->low_bit = field->bits = 0;
     if (node->kind & VNV_NODE_BIT_FIELD_)
         place_bit_field(image, which, field);
-    if (depth)
-        *field = (vnv_field){{node->name, node->offset, 0, children, kind}, 0, 0};
+    if (depth) {
+        node->kind = kind;
+        node->children = children;
+        node->size = field->low_bit = field->bits = 0;
+    }
 }
 
 uint8_t vnv_letter_of(const vnv_old_image *image, vnv_which_schema which, uint32_t name)
 {
     const uint8_t *current = image->heap->schema->generated_->description;
-    uint8_t letter = 0;
+    uint8_t letter;
     if (which == VNV_CURRENT)
         return current[vnv_node_at(vnv_get32(current) & 0xFFFF) + name];
     read_schema(image, image->names + name, &letter, 1);

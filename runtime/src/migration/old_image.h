@@ -9,17 +9,18 @@
 
 typedef struct vnv_old_image {
     vnv_heap *heap;
+    bool rehearses; /* values are converted to see what fails, but not written */
+    vnv_node_list types;
+    vnv_node_list roots;
     uint32_t block;
+    uint32_t size;
     uint32_t description; /* this and the next four count from the start of the block */
     uint32_t names;
     uint32_t bit_table;
     uint32_t range_table; /* the same as `handles` in format 1, which has none */
     uint32_t handles;
-    vnv_node_list types;
-    vnv_node_list roots;
     uint8_t *copy; /* the start of the description, as far as RAM holds it */
     size_t copied;
-    bool rehearses; /* values are converted to see what fails, but not written */
 } vnv_old_image;
 
 typedef enum vnv_which_schema { VNV_OLD, VNV_CURRENT } vnv_which_schema;
@@ -32,7 +33,7 @@ typedef struct vnv_field {
     uint8_t bits; /* 0 unless it is a bit-field */
 } vnv_field;
 
-/* Finds and checks the old schema. */
+/* Finds and checks the old schema. `image` is zeroed. */
 void vnv_old_image_open(vnv_old_image *image, vnv_heap *heap);
 
 /* Copies as much of the old description to RAM as fits in `room`, since it is read over

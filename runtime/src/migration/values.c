@@ -156,12 +156,12 @@ static uint64_t load_bits(const vnv_old_image *image, const vnv_field *field, ui
 static void store_bits(vnv_heap *heap, const vnv_field *field, uint32_t address, uint64_t value)
 {
     uint8_t bytes[MAX_SPAN] = {0};
+    const unsigned end = field->low_bit + (unsigned)width_of(field);
     if (field->bits)
         vnv_read_bytes(heap, address, bytes, field->node.size);
-    for (unsigned bit = field->low_bit; bit < field->low_bit + width_of(field); bit++) {
+    for (unsigned bit = field->low_bit; bit < end; bit++, value /= 2) {
         uint8_t *byte = byte_of(bytes, field, bit);
-        *byte = (uint8_t)((*byte & ~(1U << (bit % 8))) | (unsigned)(value & 1) << (bit % 8));
-        value /= 2;
+        *byte ^= (uint8_t)((((unsigned)*byte >> (bit % 8) ^ (unsigned)value) & 1U) << (bit % 8));
     }
     vnv_write_bytes(heap, address, bytes, field->node.size);
 }

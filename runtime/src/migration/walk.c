@@ -89,15 +89,15 @@ void vnv_walk_descend(vnv_walk *walk, unsigned old, unsigned current, uint32_t f
     if (image->copied > room - sizeof(vnv_level))
         image->copied = room - sizeof(vnv_level);
     vnv_walk_load(walk, old, current);
-    *--walk->level = (vnv_level){
-        .from = from + walk->old.node.offset,
-        .to = to + walk->current.node.offset,
-        .old = (uint16_t)old,
-        .current = (uint16_t)current,
-        .changed = walk->old.node.size != walk->current.node.size ||
-                   walk->old.low_bit != walk->current.low_bit ||
-                   walk->old.bits != walk->current.bits,
-    };
+    vnv_level *level = --walk->level;
+    level->from = from + walk->old.node.offset;
+    level->to = to + walk->current.node.offset;
+    level->next = 0;
+    level->old = (uint16_t)old;
+    level->current = (uint16_t)current;
+    level->changed = walk->old.node.size != walk->current.node.size ||
+                     walk->old.low_bit != walk->current.low_bit ||
+                     walk->old.bits != walk->current.bits;
 }
 
 /* Members of an anonymous compound count from the compound around it. */

@@ -115,7 +115,7 @@ struct vnv_stored_pointers_ {
      * value of this type, is NULL or leads into this heap. */
     void (*check)(vnv_heap *heap, unsigned type, uint32_t offset, const void *bytes, size_t size);
 
-    /* Keeps what these stored bytes lead to. They are a pointer, a union or an arena: `kind`. */
+    /* Keeps what these stored bytes lead to. `kind` is that of their node. */
     void (*trace)(vnv_keeper_ *keeper, unsigned kind, uint32_t address, uint32_t size);
 };
 
