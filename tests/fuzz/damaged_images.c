@@ -5,8 +5,9 @@
 #include "../../runtime/src/base/crc.h"
 #include "faulty_device.h"
 #include "parts_vnv.h"
+#include <vnv/internal/far_access.h>
 
-enum { DEVICE_SIZE = 12288, HALF = DEVICE_SIZE / 2, MOST_CALLS = 20000000 };
+enum { DEVICE_SIZE = 16384, HALF = DEVICE_SIZE / 2, MOST_CALLS = 20000000 };
 
 static faulty_device device;
 static vnv_config config;
@@ -29,7 +30,7 @@ static void on_fault(vnv_heap *heap, vnv_status status)
 
 static void use_containers(unsigned operation, unsigned slot)
 {
-    order value = {1, stock_get_parts(depot, slot)};
+    order value = {1, stock_get_parts(depot, slot), stock_get_marks(depot, slot)};
     vnv_cursor cursor = {0};
     if (operation == 0)
         shelves_write(slot * 4, &value, 1);
@@ -70,6 +71,25 @@ static void use_objects(unsigned operation, unsigned slot)
     }
 }
 
+static void use_pointers(unsigned slot)
+{
+    char *mark = stock_get_marks(depot, slot);
+    char letter;
+    char *block = slot % 2 ? bins_malloc(sizeof mark) : NULL;
+    if (block)
+        vnv_far_copy_(block, (void *)&mark, sizeof mark);
+    if (VNV_IS_IN_WINDOW_(mark))
+        vnv_far_copy_(&letter, mark, 1);
+    if (slot % 3 == 0)
+        mark = (char *)((uintptr_t)part_far_(stock_get_parts(depot, slot)) + offsetof(part, name));
+    else if (slot % 3 == 1)
+        mark = (char *)shelves_far_() + (slot * sizeof(order));
+    else
+        mark = block ? block : latest_far_();
+    stock_set_marks(depot, slot, mark);
+    latest_set((order){2, NULL, mark});
+}
+
 static void operate(uint8_t choice)
 {
     const unsigned operation = choice % 16;
@@ -84,6 +104,8 @@ static void operate(uint8_t choice)
         (choice / 16 % 2 ? vnv_commit : vnv_persist)(&parts_heap);
     else if (operation == 13)
         vnv_collect(&parts_heap, NULL);
+    else if (operation == 14 && choice >= 128)
+        use_pointers(choice / 16 % 8);
     else if (operation == 14)
         vnv_get_stats(&parts_heap, &stats);
     else
@@ -94,7 +116,7 @@ static void operate(uint8_t choice)
 static void make_image(void)
 {
     static uint8_t cache[600];
-    const uint8_t steps[] = {0, 1, 4, 5, 7, 10};
+    const uint8_t steps[] = {0, 1, 4, 5, 0x8E, 7, 10};
     device_create(&device, DEVICE_SIZE, 0, false);
     config = (vnv_config){.storage = &device.storage,
                           .cache = cache,
@@ -163,10 +185,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     config.dirty_limit = data[0] & 4 ? 400 : 300;
 
     const vnv_status status = parts_open(&config);
-    /* A migration can meet a damaged or oversized object half way. It has then written, though to
-     * no home of the checkpoint. */
+    /* A migration can meet a damaged or oversized object or a lost pointer half way. It has then
+     * written, though to no home of the checkpoint. */
     const bool may_have_begun = migrates && (status == VNV_ERR_DAMAGED || status == VNV_ERR_FULL ||
-                                             status == VNV_ERR_TOO_BIG);
+                                             status == VNV_ERR_TOO_BIG || status == VNV_ERR_LOSS);
     const bool is_format = device.bytes[21] == 0xF3;
     EXPECT(status == VNV_OK || device.bytes_written == 0 || may_have_begun || is_format);
     while (status == VNV_OK && next < end)

@@ -21,6 +21,7 @@ typedef int32_t amount;
 typedef struct order {
     amount count;
     part_handle item;
+    char *label;
 } order;
 
 typedef struct VNV_OBJECT part {
@@ -43,10 +44,28 @@ typedef struct VNV_OBJECT note {
 typedef struct VNV_OBJECT stock {
     part_handle parts[8];
     note_handle notes[8];
+    void *marks[8];
 } stock;
 
 VNV_ROOT(stock, depot);
 VNV_ARRAY(order, shelves, SHELVES);
 VNV_QUEUE(order, backlog);
+VNV_VARIABLE(order, latest);
+VNV_ARENA(bins, 10 * SHELVES);
+
+#ifdef EARLIER
+typedef struct VNV_OBJECT tally {
+    amount sold;
+} tally;
+
+VNV_ROOT(tally, today);
+#else
+typedef struct tally {
+    amount bought;
+    amount sold;
+} tally;
+
+VNV_VARIABLE(tally, today);
+#endif
 
 #endif

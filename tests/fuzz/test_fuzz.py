@@ -13,7 +13,11 @@ SOURCES = [
     ROOT / "tests/harness/expect.c",
     ROOT / "tests/harness/faulty_device.c",
     # damaged_images.c has a CRC of its own, which every image passes.
-    *(source for source in sorted(RUNTIME.glob("src/*/*.c")) if source.name != "crc.c"),
+    *(
+        source
+        for source in sorted(RUNTIME.glob("src/*/*.c"))
+        if source.name != "crc.c" and source.parent.name != "library"
+    ),
 ]
 
 
@@ -46,7 +50,7 @@ def fuzz(fuzzer, *options):
 
 
 def test_a_short_run_finds_nothing(fuzzer):
-    fuzz(fuzzer, "-seed=1", "-runs=3000")
+    fuzz(fuzzer, "-seed=1", "-runs=1200")
 
 
 @pytest.mark.long

@@ -1,17 +1,18 @@
-"""Images in format 1, which every later runtime and vnvgen must read as they stand.
+"""Images in each format, which every later runtime and vnvgen must read as they stand.
 
-Never make these files again, and never edit store.h or the expected contents: a failure here means
+Never make these files again, and never edit their schemas or the expected contents: a failure here means
 that devices in the field would lose their data. A new format gets new images beside these.
 """
 
 import gzip
 import hashlib
 import json
+import zlib
 from pathlib import Path
 
 import pytest
 from image.boards import Boards
-from support import VNVGEN, run
+from support import VNVGEN, call, run
 
 HERE = Path(__file__).parent
 
@@ -32,10 +33,23 @@ IMAGES = {
     "rv32": ("rv32imc", "round2", "2e9f8607c0ab1d6f"),
 }
 
+# Of format 2, after vnv_persist(): the CPU that wrote each, and how its SHA-256 starts.
+LINKED_IMAGES = {
+    "linked": ("host", "f575879527ed6f0a"),
+    "linked_rv32": ("rv32imc", "6863c6e6f24d84ba"),
+}
+LINKED_CONTENTS = "ueued -20 5, outer 0, inner -7, second right 41, first left 41"
+
 
 @pytest.fixture(scope="module")
 def boards(tmp_path_factory):
     return Boards(tmp_path_factory.mktemp("golden"), HERE / "store.h")
+
+
+def unpacked(name, digest):
+    data = gzip.decompress((HERE / f"{name}.bin.gz").read_bytes())
+    assert hashlib.sha256(data).hexdigest().startswith(digest)
+    return data
 
 
 def inspected(image):
@@ -55,8 +69,7 @@ def inspected(image):
 @pytest.mark.parametrize("name", IMAGES)
 def test_inspect_and_the_runtime_read_each_released_image(boards, tmp_path, name):
     cpu, contents, digest = IMAGES[name]
-    data = gzip.decompress((HERE / f"{name}.bin.gz").read_bytes())
-    assert hashlib.sha256(data).hexdigest().startswith(digest)
+    data = unpacked(name, digest)
     expected = json.loads((HERE / f"{contents}.json").read_text())
     image = tmp_path / "image"
     image.write_bytes(data)
@@ -65,3 +78,26 @@ def test_inspect_and_the_runtime_read_each_released_image(boards, tmp_path, name
     assert json.loads(boards.run(cpu, HERE / "read.c", arguments=[image])) == expected
     assert image.read_bytes() != data
     assert inspected(image) == expected
+
+
+def with_torn_label(data):
+    """As a cut leaves it while an upgrade writes the version."""
+    seal = zlib.crc32(data[5:12]).to_bytes(4, "little")
+    return data[:4] + b"\xe7" + data[5:16] + seal + data[20:]
+
+
+@pytest.mark.parametrize("name", LINKED_IMAGES)
+def test_the_runtime_reads_and_migrates_each_image_of_format_2(boards, tmp_path, name):
+    cpu, digest = LINKED_IMAGES[name]
+    data, image = unpacked(name, digest), tmp_path / "image"
+    same, later = (
+        boards.far_firmware(cpu, HERE / "linked.h", HERE / "linked.c", *flags)
+        for flags in ((), ("-DLATER",))
+    )
+    for start, first in (data, same), (with_torn_label(data), same), (data, later):
+        image.write_bytes(start)
+        report = call(VNVGEN, "inspect", image, "--check").stdout
+        assert "damage: none" in report and "unreachable objects: 1" in report
+        assert first(image) == f"{LINKED_CONTENTS}; 1 collected\n"
+        assert later(image) == f"{LINKED_CONTENTS}; 0 collected\n"
+        assert image.read_bytes()[:16] == data[:16]

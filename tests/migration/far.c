@@ -1,5 +1,4 @@
 /* The commands that use far pointers. */
-#include "../../runtime/src/far/ranges.h"
 #include "../../runtime/src/far/target.h"
 #include "../../runtime/src/persist/gate.h"
 #include "rig.h"
@@ -40,15 +39,15 @@ void reach(void)
     give_number(vnv_leave(&heap));
 }
 
-/* Gives a root's range less room than it has, and commits. */
-void set_room(void)
+/* Replaces the word at an offset in the range table, and commits. */
+void edit_ranges(void)
 {
     const uint32_t block = vnv_read_word(&heap, vnv_anchor(&heap, VNV_ANCHOR_SCHEMA));
     const uint32_t table =
         block + vnv_block_size(&heap, block) - vnv_schema_tail_size(true, heap.schema->root_count);
-    const uint32_t room = table + vnv_range_table_size((uint32_t)take_number()) + VNV_RANGE_ROOM;
-    vnv_write_word(&heap, room, (uint32_t)take_number());
-    vnv_write_word(&heap, room + 4, 0);
+    const uint32_t at = table + (uint32_t)take_number();
+    vnv_write_word(&heap, at, (uint32_t)take_number());
+    vnv_write_word(&heap, at + 4, 0);
     EXPECT_OK(vnv_commit(&heap));
 }
 

@@ -318,7 +318,7 @@ int main(void)
         TEST_CASE(root_address),
         TEST_CASE(object_address),
         TEST_CASE(reach),
-        TEST_CASE(set_room),
+        TEST_CASE(edit_ranges),
         TEST_CASE(peek),
         TEST_CASE(poke),
         TEST_CASE(allocate),

@@ -41,7 +41,7 @@ void places(void);
 void root_address(void);
 void object_address(void);
 void reach(void);
-void set_room(void);
+void edit_ranges(void);
 void peek(void);
 void poke(void);
 void allocate(void);

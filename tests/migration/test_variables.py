@@ -143,6 +143,9 @@ def test_an_upgrade_survives_cut_after_cut(device, firmware):
     assert cuts > torn > 200
 
 
+PART_START, ARENA_START, ARENA_ROOM = 0, 40, 48  # in the range table
+
+
 def with_arena(size):
     return Schema(variables=named(block=Pointer()), arenas=named(pool=size))
 
@@ -176,5 +179,13 @@ def test_an_arena_that_shrinks_is_lost_and_one_beyond_its_room_is_refused(device
     # A window of 48 bits has room for any arena, so this one's is cut down, as 28 bits would.
     device.load(image)
     device.boot(firmware(with_arena(40_000)))
-    device.ask("set_room", 1, 50_048)
+    device.ask("edit_ranges", ARENA_ROOM, 50_048)
     refuses(device, firmware(with_arena(60_000)), Status.TOO_BIG)
+
+
+@pytest.mark.parametrize("word", [PART_START, ARENA_START])
+def test_a_range_table_that_has_lost_a_word_is_not_filled_in_afresh(device, firmware, word):
+    build = firmware(with_arena(40_000))
+    fill_arena(device, build)
+    device.ask("edit_ranges", word, 0)
+    refuses(device, build, Status.DAMAGED)

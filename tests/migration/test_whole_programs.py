@@ -11,11 +11,12 @@ SOURCES = HERE / "targets"
 
 @pytest.mark.parametrize("cpu", ["rv32imc", "avr"])
 def test_an_update_keeps_its_data_on_an_emulated_cpu(tmp_path, cpu):
-    run(VNVGEN, "generate", SOURCES / "old.h", "-o", tmp_path)
     board = TOOLCHAINS / ("board_avr.c" if cpu == "avr" else "board_hosted.c")
-    sources = (tmp_path / "old_vnv.c", SOURCES / "old.c", SOURCES / "new.c", board)
-    line = Boards(tmp_path, SOURCES / "new.h").run(cpu, *sources)
-    assert line == "0\n", f"the check in line {line} failed"
+    for old, new, files in ("old", "new", ["old.c", "new.c"]), ("rooted", "moved", ["moved.c"]):
+        run(VNVGEN, "generate", SOURCES / f"{old}.h", "-o", tmp_path)
+        sources = (tmp_path / f"{old}_vnv.c", *(SOURCES / name for name in files), board)
+        line = Boards(tmp_path, SOURCES / f"{new}.h").run(cpu, *sources)
+        assert line == "0\n", f"{new}: the check in line {line} failed"
 
 
 def test_collection_and_an_updated_queue_go_on_after_each_power_loss(tmp_path):

@@ -91,8 +91,11 @@ static uintptr_t read_address(vnv_heap *heap, uint32_t at)
     return (uintptr_t)value;
 }
 
+/* Only a format or a migration leaves a word to fill in, and either has written by now. */
 static void write_address(vnv_heap *heap, uint32_t at, uintptr_t value)
 {
+    if (!heap->bytes_written)
+        vnv_fail(heap, VNV_ERR_DAMAGED);
     vnv_write_word(heap, at, (uint32_t)value);
     vnv_write_word(heap, at + 4, (uint32_t)((uint64_t)value >> 32));
 }
