@@ -77,11 +77,12 @@ static void print_contents(void)
 int main(int argc, char **argv)
 {
     FILE *file = fopen(argv[argc - 1], "rb");
-    if (!file || fread(device, 1, sizeof device, file) != sizeof device)
+    if (!file)
         return 1;
+    const size_t size = fread(device, 1, sizeof device, file);
     (void)fclose(file);
     const bool is_blank = !device[0];
-    const vnv_storage storage = vnv_ram_storage(device, sizeof device);
+    const vnv_storage storage = vnv_ram_storage(device, (uint32_t)size);
     const vnv_config config = {
         .storage = &storage, .cache = cache, .cache_size = sizeof cache, .dirty_limit = 512};
     must(linked_open(&config));
@@ -94,5 +95,5 @@ int main(int argc, char **argv)
         must(vnv_close(&linked_heap));
     }
     file = fopen(argv[argc - 1], "wb");
-    return !file || fwrite(device, 1, sizeof device, file) != sizeof device || fclose(file) != 0;
+    return !file || fwrite(device, 1, size, file) != size || fclose(file) != 0;
 }

@@ -1,7 +1,7 @@
 """Images in each format, which every later runtime and vnvgen must read as they stand.
 
-Never make these files again, and never edit their schemas or the expected contents: a failure here means
-that devices in the field would lose their data. A new format gets new images beside these.
+Never make these files again, and never edit their schemas or the expected contents: a failure here
+means that devices in the field would lose their data. A new format gets new images beside these.
 """
 
 import gzip

@@ -80,5 +80,7 @@ class Boards:
                     f"-I{RUNTIME}/include",
                     "-c",
                 )
-                run(*gcc_for(cpu), *flags, *sources, cwd=folder / part)
+                # In QEMU, an AVR program's data is wrong if its flash image straddles 64 KiB.
+                smaller = ("-mcall-prologues",) if cpu == "avr" else ()
+                run(*gcc_for(cpu), *flags, *smaller, *sources, cwd=folder / part)
         return folder

@@ -33,7 +33,7 @@ static void read_schema(const vnv_old_image *image, uint32_t offset, void *dst, 
 
 uint32_t vnv_old_schema_word(const vnv_old_image *image, uint32_t offset)
 {
-    uint8_t bytes[4];
+    uint8_t bytes[4] = {0};
     read_schema(image, offset, bytes, sizeof bytes);
     return vnv_get32(bytes);
 }
@@ -142,7 +142,7 @@ void vnv_field_of(const vnv_old_image *image, vnv_which_schema which, unsigned i
 uint8_t vnv_letter_of(const vnv_old_image *image, vnv_which_schema which, uint32_t name)
 {
     const uint8_t *current = image->heap->schema->generated_->description;
-    uint8_t letter;
+    uint8_t letter = 0;
     if (which == VNV_CURRENT)
         return current[vnv_node_at(vnv_get32(current) & 0xFFFF) + name];
     read_schema(image, image->names + name, &letter, 1);
