@@ -81,7 +81,8 @@ endfunction()
 # runtime of the program that is being linked, if it has a schema, and else the owner's.
 function(_vnv_link_a_runtime_after library owner)
   set(programs "$<TARGET_PROPERTY:NAME>_vnv")
-  set(runtime "$<IF:$<TARGET_EXISTS:${programs}>,${programs},${owner}_vnv>")
+  set(owners "$<TARGET_NAME_IF_EXISTS:${owner}_vnv>") # not in a project that imports the library
+  set(runtime "$<IF:$<TARGET_EXISTS:${programs}>,${programs},${owners}>")
   get_target_property(type ${library} TYPE)
   if(type STREQUAL "EXECUTABLE")
     set_property(TARGET ${library} APPEND PROPERTY LINK_LIBRARIES ${owner}_vnv)
