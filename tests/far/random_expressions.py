@@ -358,4 +358,6 @@ def _is_one_operand(text):
         depth += character in "(["
         outside += character * (depth == 0)
         depth -= character in ")]"
+        if depth < 0:
+            return False
     return not set(outside.replace("->", "")) & set(" *&")

@@ -47,7 +47,7 @@ static void program_0(void)
     (&*(head + 0))->mark += 8;
 }
 """
-_STATEMENTS, _IN_LIBRARY = 7, 2
+_STATEMENTS, _IN_LIBRARY = 6, 2
 
 # For a loop whose counter n stays below 37.
 _MOVING_BY_NAME = (

@@ -24,10 +24,11 @@ BUILDS = {
     "rv32imc": ("rv32imc", None),
 }
 QUICK = {name: 8 if name.endswith(("-O0", "-Os")) else 4 for name in BUILDS}  # how many programs
-# Batches of 100. The builds that compile fastest get the most.
-_SHARES = {"clang-O0": 15, "gcc-O0": 8, "gcc-Os": 7, "clang-Os": 6, "clang-O2": 4, "gcc-O2": 3}
-_SHARES |= {"cortex-m0": 2}
-LONG = [name for name in BUILDS for _ in range(_SHARES.get(name, 1))]
+# Likewise; they add up to 5,000. The builds that compile fastest get the most.
+LONG = dict.fromkeys(BUILDS, 50) | {
+    **{"gcc-O0": 300, "gcc-O2": 200, "gcc-Os": 400, "cortex-m0": 100},
+    **{"clang-O0": 3000, "clang-O2": 250, "clang-Os": 500},
+}
 
 
 @pytest.fixture(scope="module")
@@ -81,8 +82,16 @@ def test_the_programs_themselves_pass_the_sanitizers(builder, tmp_path, count):
     assert len(set(output.split())) > 2 * count
 
 
+def long_batches():
+    first = 1000
+    for build, count in LONG.items():
+        for start in range(first, first + count, 100):
+            seeds = range(start, min(start + 100, first + count))
+            yield pytest.param(build, seeds, id=f"{build}-{start}")
+        first += count
+
+
 @pytest.mark.long
-@pytest.mark.parametrize("number", range(50), ids=lambda n: f"{n}-{LONG[n]}")
-def test_five_thousand_programs(builder, tmp_path, number):
-    first = 1000 + 100 * number
-    compare(builder, tmp_path, LONG[number], range(first, first + 100))
+@pytest.mark.parametrize(("build", "seeds"), list(long_batches()))
+def test_five_thousand_programs(builder, tmp_path, build, seeds):
+    compare(builder, tmp_path, build, seeds)
