@@ -63,6 +63,26 @@ static void fill_node(node_handle h, size_t number)
     fill_cells(&h->cell, 1);
 }
 
+static void for_all_arrays(void (*on_cells)(cell *, size_t), void (*on_numbers)(void *, size_t))
+{
+    on_cells(cells, COUNT(cells));
+    on_cells(book.cells, COUNT(book.cells));
+    on_cells(&lone, 1);
+    on_cells(pool_cells, 3);
+    on_cells(ram_cells, COUNT(ram_cells));
+    on_numbers(words, sizeof words);
+    on_numbers(grid, sizeof grid);
+    on_numbers(bytes, sizeof bytes);
+    on_numbers(packets, sizeof packets);
+    on_numbers(totals, sizeof totals);
+    on_numbers(book.bytes, sizeof book.bytes);
+    on_numbers(book.words, sizeof book.words);
+    on_numbers(pool_words, 50 * sizeof(int32_t));
+    on_numbers(pool_bytes, 200);
+    on_numbers(ram_words, sizeof ram_words);
+    on_numbers(ram_bytes, sizeof ram_bytes);
+}
+
 static void start(unsigned seed)
 {
     state = seed;
@@ -77,22 +97,7 @@ static void start(unsigned seed)
     fill_node(head, 0);
     for (size_t i = 0; i < COUNT(cursors); i++)
         cursors[i] = i % 2 ? &pool_words[i] : &book.nodes[i % 6]->cell.words[0];
-    fill_cells(cells, COUNT(cells));
-    fill_cells(book.cells, COUNT(book.cells));
-    fill_cells(&lone, 1);
-    fill_cells(pool_cells, 3);
-    fill_cells(ram_cells, COUNT(ram_cells));
-    fill(words, sizeof words);
-    fill(grid, sizeof grid);
-    fill(bytes, sizeof bytes);
-    fill(packets, sizeof packets);
-    fill(totals, sizeof totals);
-    fill(book.bytes, sizeof book.bytes);
-    fill(book.words, sizeof book.words);
-    fill(pool_words, 50 * sizeof(int32_t));
-    fill(pool_bytes, 200);
-    fill(ram_words, sizeof ram_words);
-    fill(ram_bytes, sizeof ram_bytes);
+    for_all_arrays(fill_cells, fill);
     book.cursor = &book.words[30];
     counter = roll();
     level = 0.25;
@@ -101,7 +106,12 @@ static void start(unsigned seed)
     maybe = NULL;
 }
 
-static void see_cells(const cell *first, size_t count)
+static void see_numbers(void *first, size_t size)
+{
+    see_bytes(first, size);
+}
+
+static void see_cells(cell *first, size_t count)
 {
     for (size_t i = 0; i < count; i++)
         see_cell(first[i]);
@@ -125,22 +135,7 @@ static void finish(void)
         see_node(book.nodes[i]);
     for (size_t i = 0; i < COUNT(cursors); i++)
         see((uint32_t)*cursors[i]);
-    see_cells(cells, COUNT(cells));
-    see_cells(book.cells, COUNT(book.cells));
-    see_cells(&lone, 1);
-    see_cells(pool_cells, 3);
-    see_cells(ram_cells, COUNT(ram_cells));
-    see_bytes(words, sizeof words);
-    see_bytes(grid, sizeof grid);
-    see_bytes(bytes, sizeof bytes);
-    see_bytes(packets, sizeof packets);
-    see_bytes(totals, sizeof totals);
-    see_bytes(book.bytes, sizeof book.bytes);
-    see_bytes(book.words, sizeof book.words);
-    see_bytes(pool_words, 50 * sizeof(int32_t));
-    see_bytes(pool_bytes, 200);
-    see_bytes(ram_words, sizeof ram_words);
-    see_bytes(ram_bytes, sizeof ram_bytes);
+    for_all_arrays(see_cells, see_numbers);
     see((uint32_t)*book.cursor ^ (uint32_t)favourite->key ^ (maybe ? (uint32_t)*maybe : 0));
     see(counter + (uint64_t)(int64_t)(level * 16));
     for (size_t i = 0; i < 6; i++)
