@@ -125,6 +125,8 @@ static void whole_structs(void)
     SHOW(copy.left - copy.right);
     cells[8] = cells[9] = changed(cells[7]);
     SHOW((boots ? cells[0] : cells[8]).value);
+    const cell listed[] = {cells[8], [2] = *(cells + 9)};
+    SHOW(listed[0].value + listed[2].value);
     book.entries[599] = 5;
     ledgers[1] = book; /* each is larger than a small cache */
     ledgers[0] = ledgers[1];

@@ -101,7 +101,7 @@ class FarAccess:
                __auto_type at1 = at;
                __typeof__((void)0, at1->x) value2;
                __typeof__(value2) result3;
-               if (vnv_goes_far_(at1)) { vnv_far_read_(&value2, &at1->x, sizeof value2,
+               if (vnv_goes_far_(at1)) { vnv_far_read_to_update_(&value2, &at1->x, sizeof value2,
                    __alignof__(value2), 0);
                    result3 = value2++;
                    vnv_far_write_(&at1->x, &value2, sizeof value2, __alignof__(value2), 0);

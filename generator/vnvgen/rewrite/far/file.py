@@ -27,6 +27,8 @@ from .runs import Site, plan_runs
 from .support import Support
 
 _USES_IN_PLACE = (Kind.ASM, Kind.OPAQUE, Kind.CALL)
+# libclang shows a list as it is written, where a struct has no cast to say that it is read.
+_READS = (Kind.IMPLICIT_CAST, Kind.INITIALISER_LIST, Kind.DESIGNATED)
 _HAS_TYPE = (Kind.VARIABLE, Kind.TYPEDEF, Kind.SIZEOF, Kind.COMPOUND_LITERAL)
 
 
@@ -243,7 +245,7 @@ def _chosen(use: Node) -> Node:
 
 def _is_read(use: Node) -> bool:
     use = _chosen(use)
-    return use.parent.kind == Kind.IMPLICIT_CAST or _is_length(use)
+    return use.parent.kind in _READS or _is_length(use)
 
 
 def _is_length(use: Node) -> bool:
