@@ -1,7 +1,7 @@
 """A far file does what plain C does, or it is refused or faults."""
 
 import pytest
-from support import ASAN, UBSAN, run
+from support import ASAN, UBSAN, VNVGEN, run
 from targets import gcc_for
 from vnvgen.cparse.survey import Survey
 
@@ -103,6 +103,16 @@ def test_an_access_costs_little_stack_without_optimisation(things, tmp_path):
     things.compile(tmp_path / "deep.c", tmp_path, "gcc", "-O0", "-fstack-usage")
     (line,) = (each for each in (tmp_path / "deep.su").read_text().split("\n") if ":f\t" in each)
     assert int(line.split("\t")[1]) <= 10 * 24
+
+
+def test_a_log_of_the_programs_own_may_swap(things, tmp_path):
+    def has_runs(declaration):
+        loop = "void f(int *p) { while (log(*p) > 0) p++; }"
+        (tmp_path / "a.c").write_text(f"{declaration}\n{loop}\n")
+        return "vnv_run_" in run(VNVGEN, "rewrite", "--far", tmp_path / "a.c")
+
+    assert has_runs("#include <math.h>")
+    assert not has_runs("double log(double);")
 
 
 def test_qsort_needs_no_header(things):

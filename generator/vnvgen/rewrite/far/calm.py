@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from ...check.library import is_of_library
 from ...check.syntax import callee
 from ...cparse.tree import Kind, Node
 from ...cparse.types import Category, Declaration
@@ -83,7 +84,10 @@ class Calm:
         if function is None:
             return False
         if not self._functions.is_far(function):
-            return bool(_IS_ARITHMETIC.fullmatch(function.name)) or function.is_noreturn
+            is_known = is_of_library(self._unit, function)  # a program may have a log() of its own
+            return function.is_noreturn or bool(
+                is_known and _IS_ARITHMETIC.fullmatch(function.name)
+            )
         if function not in self._is_harmless:
             self._is_harmless[function] = False  # the answer for a recursive call
             nodes = self._unit.nodes(self._unit.functions[function])
