@@ -29,8 +29,8 @@ def check_against_plain_c(folder, source, compiler, flags, runtime_flags=UBSAN):
 @pytest.mark.parametrize(
     ("compiler", "flags", "runtime_flags"),
     [
-        pytest.param("gcc", ["-Os"], UBSAN, id="small"),
-        pytest.param("gcc", FAST, UBSAN, id="fast", marks=long),
+        pytest.param("gcc", ["-Os"], UBSAN, id="small", marks=long),
+        pytest.param("gcc", FAST, UBSAN, id="fast"),
         pytest.param("gcc", ASAN, ASAN, id="asan", marks=long),
         pytest.param(
             "gcc", ["-O2", "-std=gnu2x", "-D_FORTIFY_SOURCE=2"], UBSAN, id="c23", marks=long

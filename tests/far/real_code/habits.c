@@ -76,6 +76,25 @@ static void atomics_beside_bit_fields(void)
     free(node);
 }
 
+struct __attribute__((packed)) reading {
+    uint8_t sensor;
+    uint32_t value;
+    uint64_t time;
+};
+
+/* Their size is odd, so that a member lies across the end of a line in every possible way. */
+static void packed_records(void)
+{
+    struct reading *readings = malloc(200 * sizeof *readings);
+    uint64_t sum = 0;
+    for (uint8_t i = 0; i < 200; i++)
+        readings[i] = (struct reading){i, 0x01020304U * i, 0x0102030405060708U * i};
+    for (int i = 0; i < 200; i++)
+        sum = (sum * 31) + readings[i].sensor + readings[i].value + readings[i].time;
+    printf("%llx\n", (unsigned long long)sum);
+    free(readings);
+}
+
 struct machine {
     jmp_buf *escape;
     void (*report)(struct machine *, const char *, ...);
@@ -125,6 +144,7 @@ int main(void)
     copied_strings();
     members_for_the_c_library();
     atomics_beside_bit_fields();
+    packed_records();
     interpreter();
     return 0;
 }

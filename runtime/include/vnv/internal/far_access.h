@@ -238,6 +238,18 @@ VNV_INLINE_ int vnv_is_aligned_word_(vnv_size_ size, vnv_size_ alignment)
     return vnv_is_word_(size) && !(alignment & (size - 1));
 }
 
+/* For a few bytes that are no aligned word, as those of a bit-field or a packed member often are.
+ * Whether a shortcut leads to all of them; they are then read. */
+VNV_INLINE_ int vnv_far_read_few_(void *value, const volatile void *at, vnv_size_ size)
+{
+    const vnv_size_ word_size = size > 4 ? 8 : 4;
+    void *data;
+    if (size > sizeof(vnv_address_) || !vnv_far_hit_((vnv_address_)at, word_size, 0, 0, &data))
+        return 0;
+    __builtin_memcpy(value, data, size);
+    return 1;
+}
+
 VNV_INLINE_ int vnv_far_read_(void *value, const volatile void *at, vnv_size_ size,
                               vnv_size_ alignment, struct vnv_run_ *run)
 {
@@ -247,6 +259,8 @@ VNV_INLINE_ int vnv_far_read_(void *value, const volatile void *at, vnv_size_ si
     if (VNV_INLINES_FAR_ && size % 2 == 0 && vnv_is_aligned_word_(half, alignment))
         return vnv_far_get_(value, at, half, 0, 0) |
                vnv_far_get_((char *)value + half, (const volatile char *)at + half, half, 0, 0);
+    if (VNV_INLINES_FAR_ && vnv_far_read_few_(value, at, size))
+        return 0;
     vnv_far_copy_(value, at, size);
     return 1;
 }
