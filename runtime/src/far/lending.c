@@ -67,16 +67,27 @@ void *vnv_span_write_(const volatile void *start, size_t count, size_t size, vnv
     return open_span((uintptr_t)start, product(count, size), VNV_GUARD_ | VNV_WRITES_, guard);
 }
 
-void *vnv_lend_bytes_(struct vnv_loan_ *loan, const volatile void *pointer, size_t size, int writes)
+static void *lend_bytes(struct vnv_loan_ *loan, const volatile void *pointer, size_t size,
+                        unsigned mode)
 {
     lent_bytes *lent = (lent_bytes *)(void *)loan;
     lent->far = 0;
-    void *ram =
-        open_span((uintptr_t)pointer, size, writes ? VNV_WRITES_ : VNV_READS_, &lent->guard);
+    void *ram = open_span((uintptr_t)pointer, size, mode, &lent->guard);
     lent->size = (uint16_t)size;
     lent->writes_through = false;
     lent->far = lent->guard.data ? (uintptr_t)pointer : 0;
     return ram;
+}
+
+void *vnv_lend_bytes_(struct vnv_loan_ *loan, const volatile void *pointer, size_t size, int writes)
+{
+    return lend_bytes(loan, pointer, size, writes ? VNV_WRITES_ : VNV_READS_);
+}
+
+void *vnv_lend_guarded_(struct vnv_loan_ *loan, const volatile void *pointer, size_t size,
+                        int writes)
+{
+    return lend_bytes(loan, pointer, size, VNV_GUARD_ | (writes ? VNV_WRITES_ : VNV_READS_));
 }
 
 void vnv_need_ram_(const volatile void *pointer, const char *user)

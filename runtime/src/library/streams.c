@@ -65,7 +65,7 @@ char *vnv_library_fgets_(char *to, int size, void *stream, char *(*real)(char *,
 const char *vnv_library_lend_text_(struct vnv_loan_ *loan, const char *text)
 {
     const size_t size = VNV_IS_IN_WINDOW_(text) ? vnv_library_strnlen_(text, VNV_NO_BOUND_) + 1 : 0;
-    return vnv_lend_bytes_(loan, text, size, false);
+    return vnv_lend_guarded_(loan, text, size, false);
 }
 
 #endif

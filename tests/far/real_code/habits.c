@@ -33,23 +33,28 @@ static void copied_strings(void)
 }
 
 struct event {
-    time_t when;
+    time_t before;
     struct tm date;
+    time_t after;
     int exponent;
     double whole;
     char locale[2];
 };
 
+/* The arguments of one call are neighbours, in both orders, and some lie across two lines. */
 static void members_for_the_c_library(void)
 {
-    struct event *event = calloc(1, sizeof *event);
-    event->when = (time_t)400 * 24 * 60 * 60;
-    const struct tm *date = gmtime_r(&event->when, &event->date);
-    const double rest = modf(2 + frexp(48, &event->exponent), &event->whole);
-    printf("%d %d %d\n", date == &event->date, date->tm_year, event->date.tm_yday);
-    printf("%d %g %g\n", event->exponent, event->whole, rest);
-    puts(setlocale(LC_ALL, strcpy(event->locale, "C")));
-    free(event);
+    struct event *events = calloc(16, sizeof *events);
+    for (struct event *event = events; event < events + 16; event++) {
+        event->before = (event - events) * 400 * 24 * 60 * 60;
+        event->after = 2 * event->before;
+        printf("%d ", gmtime_r(&event->before, &event->date)->tm_year);
+        printf("%d ", gmtime_r(&event->after, &event->date) == &event->date);
+        const double rest = modf(2 + frexp(48, &event->exponent), &event->whole);
+        printf("%d %d %g %g ", event->date.tm_yday, event->exponent, event->whole, rest);
+        puts(setlocale(LC_ALL, strcpy(event->locale, "C")));
+    }
+    free(events);
 }
 
 struct counted {

@@ -112,6 +112,8 @@ class Calls:
             lend: Code
             if is_text(self._unit, pointer):
                 lend = [f"vnv_library_lend_text_(&{loan}, {name})"]
+            elif is_one_value(self._unit, pointer):
+                lend = [f"vnv_lend_guarded_(&{loan}, {name}, sizeof *{name}, {writes})"]
             elif size := self._known_size(call, function, pointer, name, body):
                 lend = [f"vnv_lend_sized_(&{loan}, {name}, ", *size, f", {writes})"]
             elif function:
@@ -130,7 +132,7 @@ class Calls:
         """Of the bytes that a builtin, a generated function or one of the C library can touch."""
         if function is None or not is_of_library(self._unit, function):
             return None
-        if takes_one_item(call) or is_one_value(self._unit, pointer):
+        if takes_one_item(call):
             return [f"sizeof *{name}"]
         if buffers.is_generated(self._unit, call):
             if not function.is_static:  # of an arena

@@ -14,7 +14,7 @@ from ...cparse.unit import Unit
 _GROUPS = (
     "frexp frexpf frexpl modf modff modfl remquo remquof remquol sincos sincosf sincosl rand_r",
     "time gmtime gmtime_r localtime localtime_r mktime timegm asctime ctime timespec_get",
-    "clock_gettime gettimeofday nanosleep",
+    "clock_gettime gettimeofday",
     "setlocale system setenv unsetenv freopen fdopen popen fgetpos fsetpos",
     "open creat stat lstat fstat access unlink mkdir rmdir chdir opendir",
 )

@@ -377,7 +377,12 @@ VNV_INLINE_ void *vnv_lend_sized_(struct vnv_loan_ *loan, const volatile void *p
     return (void *)(vnv_address_)pointer;
 }
 
-/* For a string that is only read. */
+/* Like a span, this keeps conflicting accesses out. In return, another loan of the same call may be
+ * for the bytes next to these, wherever the lines end. */
+void *vnv_lend_guarded_(struct vnv_loan_ *loan, const volatile void *pointer, vnv_size_ size,
+                        int writes);
+
+/* The same for a string that is only read. */
 const char *vnv_library_lend_text_(struct vnv_loan_ *loan, const char *text);
 
 /* A callee's result, as a far pointer if it leads into the lent bytes. */
