@@ -256,7 +256,7 @@ VNV_INLINE_ int vnv_far_read_(void *value, const volatile void *at, vnv_size_ si
     const vnv_size_ half = size / 2;
     if (vnv_is_aligned_word_(size, alignment))
         return vnv_far_get_(value, at, size, 0, run);
-    if (VNV_INLINES_FAR_ && size % 2 == 0 && vnv_is_aligned_word_(half, alignment))
+    if (size % 2 == 0 && vnv_is_aligned_word_(half, alignment) && VNV_INLINES_FAR_)
         return vnv_far_get_(value, at, half, 0, 0) |
                vnv_far_get_((char *)value + half, (const volatile char *)at + half, half, 0, 0);
     if (VNV_INLINES_FAR_ && vnv_far_read_few_(value, at, size))
