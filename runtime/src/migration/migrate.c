@@ -67,7 +67,12 @@ static void delete_object(vnv_heap *heap, uint32_t id, vnv_entry entry)
     vnv_table_remove(heap, id, entry);
 }
 
-void vnv_convert_object(vnv_walk *walk, uint32_t id, uint32_t block, unsigned old, unsigned current)
+/* In line, so that a program without variables has no frame for it on its deepest stack. */
+#ifdef __GNUC__
+__attribute__((always_inline))
+#endif
+static inline void convert_object(vnv_walk *walk, uint32_t id, uint32_t block, unsigned old,
+                                  unsigned current)
 {
     const vnv_old_image *image = &walk->image;
     vnv_heap *heap = image->heap;
@@ -102,6 +107,11 @@ void vnv_convert_object(vnv_walk *walk, uint32_t id, uint32_t block, unsigned ol
     vnv_old_object_copy(image, to, block, links);
     vnv_walk_type(walk, old, current, block + links, to + links);
     vnv_block_publish(heap, vnv_entry_at(heap, id), 2 * id, reuses ? 0 : block);
+}
+
+void vnv_convert_object(vnv_walk *walk, uint32_t id, uint32_t block, unsigned old, unsigned current)
+{
+    convert_object(walk, id, block, old, current);
 }
 
 /* A queue's segments are converted whole, like other objects. Only its elements are rehearsed,
@@ -149,7 +159,7 @@ static void carry_objects(vnv_walk *walk)
         if (!(walk->types[old] & VNV_TYPE_CHANGED))
             continue;
         if (!is_queue_header)
-            vnv_convert_object(walk, id, entry.block, old, current);
+            convert_object(walk, id, entry.block, old, current);
         else if (walk->image.rehearses && walk->has_enums)
             rehearse_queue(walk, entry.block, old, current);
     }
