@@ -127,7 +127,7 @@ def update_with_pointers(random, device, new, before):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(6), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(6, 300))]
+    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(4, 300))]
 )
 def test_random_pointers_follow_as_the_model_says(device, firmware, seed):
     random = Random(seed)
