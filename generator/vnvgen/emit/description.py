@@ -60,6 +60,7 @@ class BitField:
     name: str
     lowest_bit: str  # a value that sets this bit alone
     is_in_union: bool
+    within: tuple[str, str]  # the start and the end of the bytes that it must lie in
 
 
 def _names_of(declaration: Declaration) -> str:
@@ -83,6 +84,7 @@ def salt(schema: Schema) -> int:
 
 class Description:
     def __init__(self, schema: Schema) -> None:
+        self._within: dict[tuple[str, Field], tuple[str, str]] = {}
         self.bit_fields: list[BitField] = []
         self.compounds: dict[Compound, str] = {}  # each with a spelling of its type
         # Typedefs for unnamed structs and unions. Without them, the __typeof__ expression of
@@ -236,6 +238,8 @@ class Description:
             yield Node("VNV_NODE_ENUMERATOR_", _names_of(enumerator), enumerator.name, high)
 
     def _members(self, compound: Compound, owner: str, is_in_union: bool) -> Iterator[Node]:
+        for member, within in layout.bit_field_ranges(compound, owner).items():
+            self._within.setdefault((owner, member), within)  # the owner itself comes first
         for member in compound.fields:
             inner = member.anonymous
             if inner and not inner.is_union and not compound.is_union:
@@ -261,5 +265,6 @@ class Description:
         node.offset = str(len(self.bit_fields))
         is_signed = isinstance(member.type, Scalar) and member.type.kind == "signed"
         lowest_bit = "-1" if member.bits == 1 and is_signed else "1"
-        self.bit_fields.append(BitField(owner, member.name, lowest_bit, is_in_union))
+        within = self._within[owner, member]
+        self.bit_fields.append(BitField(owner, member.name, lowest_bit, is_in_union, within))
         return node

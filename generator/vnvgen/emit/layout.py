@@ -83,12 +83,14 @@ def neighbours(compound: Compound) -> Iterator[tuple[str, str]]:
             yield before, after
 
 
-def bit_field_ranges(compound: Compound) -> dict[Field, tuple[str, str]]:
+def bit_field_ranges(compound: Compound, owner: str = "") -> dict[Field, tuple[str, str]]:
     """For each bit-field, the start and the end of the bytes in which it must lie.
 
     offsetof cannot be applied to a bit-field, so these are the bytes between the nearest ordinary
-    members before and after it.
+    members before and after it. `owner` is its C type, if it has no spelling of its own.
     """
+    if owner:
+        return dict(_ranges(compound, owner, "0", f"sizeof({owner})"))
     return dict(_ranges(compound, compound.spelling, "0", fixed_size(compound)))
 
 

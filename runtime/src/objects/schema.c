@@ -162,3 +162,9 @@ void vnv_note_bit_(uint8_t entry[4], void *scratch)
     bytes[place / 8] = 0;
     vnv_put32(entry, place);
 }
+
+void vnv_note_bit_from_(uint8_t entry[4], void *scratch, size_t start)
+{
+    vnv_note_bit_(entry, scratch);
+    vnv_put32(entry, vnv_get32(entry) + (8 * (uint32_t)start));
+}

@@ -159,6 +159,9 @@ void *vnv_lend_cache_(vnv_heap *heap, size_t size, size_t align);
 /* Notes where the one set bit of `scratch` is, and clears it again. */
 void vnv_note_bit_(uint8_t entry[4], void *scratch);
 
+/* The same if `scratch` has only the bytes of a struct from `start` on. */
+void vnv_note_bit_from_(uint8_t entry[4], void *scratch, size_t start);
+
 void vnv_upgrade_store_(vnv_heap *heap);
 void vnv_migrate_(vnv_heap *heap, const vnv_config *config, vnv_stage_ stage);
 
