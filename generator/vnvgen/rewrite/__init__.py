@@ -27,6 +27,7 @@ elements                  whether a callee stays in the element that it is given
 footprints                how many bytes a callee can touch
 pointer_flow              where a pointer goes inside the functions of this unit
 buffers                   what a call's other arguments say about a buffer's size
+bit_fields                which members a bit-field lies between
 places                    what an access names
 syntax, edits             questions about the tree; text replacements that nest
 """

@@ -498,7 +498,9 @@ class Access:
         if not guard:
             guard = self._spelling.new_name("pin")
             self._prelude.append(self._spelling.guard(guard))
-        if lent is None:
+        if lent is None and place.is_variable and place.bit_width:  # its struct may not fit
+            lent = [self._layout.around_bit_field(checked)]
+        elif lent is None:
             steps = place.steps[:-1] if place.bit_width else place.steps  # it has no offset
             lent = [f"{self._layout.offset(steps, checked)}, {self._layout.size(steps)}"]
         pin = [f"{place.name}_pin_(", *owner, f", &{guard}, ", *lent, f", {mode})"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..cparse.types import Declaration, Type
+from .bit_fields import neighbours_of
 from .edits import Code
 from .places import Index, Place, Step
 from .spelling import Spelling
@@ -41,6 +42,20 @@ class Layout:
         steps, size = self._place.steps, self.size(member)
         skipped = f"{self.offset(steps, indices)} - {self.offset(member, indices)}"
         return size if len(member) == len(steps) else f"({size} - ({skipped}))"
+
+    def around_bit_field(self, indices: Indices) -> str:
+        """The offset and the size of the bytes between the neighbours of the place."""
+        outer = self._place.steps[:-1]
+        path = path_of(outer, indices) + "." * bool(outer)
+        first = self.offset(outer, indices)
+        before, after = neighbours_of(self._place.node)
+        start, end = first, f"{first} + {self.size(outer)}"
+        if before:
+            named = self._spelling.member(self.value_type, f"{path_of(outer)}.{before}".lstrip("."))
+            start = f"{self._spelling.offset(self.value_type, path + before)} + sizeof {named}"
+        if after:
+            end = self._spelling.offset(self.value_type, path + after)
+        return f"{start}, {end} - ({start})"
 
     def object_size(self, handle: Code) -> Code:
         flexible = self._flexible_member

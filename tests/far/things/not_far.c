@@ -67,6 +67,8 @@ static void variables(void)
     boots *= 3;
     for (int i = 0; i < 600; i++)
         book.entries[i] += i + (int32_t)boots;
+    book.state = 7;
+    SHOW(book.state-- + 1);
     book.total -= book.entries[599];
     SHOW(book.total + (int64_t)sizeof book);
     vendor_fill(book.text, 299, 'x');

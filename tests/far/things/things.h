@@ -46,6 +46,7 @@ typedef struct cell {
 
 typedef struct ledger {
     int64_t total;
+    unsigned state : 3;
     char text[300];
     int32_t entries[600];
 } ledger;

@@ -14,11 +14,12 @@ from functools import partial
 from ...check.syntax import pointer_and_index
 from ...cparse.context import is_discarded
 from ...cparse.tree import Kind, Node
-from ...cparse.types import Category, Declaration, Type
+from ...cparse.types import Category, Type
+from ..bit_fields import neighbours_of
 from ..edits import Code, quote
 from ..spelling import Spelling, grouped
 from ..syntax import COMPLEX_PARTS, has_side_effects
-from .routes import Route, compound_of
+from .routes import Route
 from .runs import Run
 
 
@@ -232,11 +233,7 @@ class FarAccess:
 
     def _find_bit_field(self, copy: str) -> None:
         """Declares where its bytes start, and how many there are."""
-        steps = self._route.steps
-        first = len(steps) - 1
-        while first and steps[first - 1].kind == Kind.MEMBER and not steps[first - 1].name:
-            first -= 1
-        before, after = _neighbours(compound_of(steps[first]), steps[-1].declaration)
+        before, after = neighbours_of(self._route.lvalue)
         offset = partial(self._spelling.offset, f"__typeof__({copy})")
         start = f"{offset(before)} + sizeof {copy}.{before}" if before else "0"
         end = offset(after) if after else f"sizeof {copy}"
@@ -296,27 +293,3 @@ def copy_code(assignment: Node, spelling: Spelling) -> Code:
     name = spelling.new_name("to")
     hold: Code = [f"__extension__({{ __auto_type {name} = &", *grouped(target), "; "]
     return [*hold, f"vnv_far_copy_({name}, &", *grouped(source), f", sizeof *{name}); }})"]
-
-
-def _neighbours(compound: Type, field: Declaration | None) -> tuple[str, str]:
-    """The nearest members before and after a bit-field that have an offset; "" if there is none."""
-    fields = compound.fields
-    for number, member in enumerate(fields):
-        inner = ("", "")
-        if member is not field:
-            if member.name or not _has_member(member.type, field):
-                continue
-            inner = _neighbours(member.type, field)
-        if compound.is_union:
-            return inner
-        plain = [each.name if each.bit_width is None else "" for each in fields]
-        before = next(filter(None, reversed(plain[:number])), "")
-        return inner[0] or before, inner[1] or next(filter(None, plain[number + 1 :]), "")
-    return "", ""
-
-
-def _has_member(compound: Type, field: Declaration | None) -> bool:
-    return compound.category is Category.COMPOUND and any(
-        member is field or (not member.name and _has_member(member.type, field))
-        for member in compound.fields
-    )
