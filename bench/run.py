@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from vnvbench import footprint, peers, tables, traces
+from vnvbench import footprint, peers, tables, traces, whole
 from vnvbench.counts import HOST_EXPERIMENTS, RV32_EXPERIMENTS, Host, Machine, Rv32
 from vnvbench.figures import RECORDED, TOLERANCE, Results, incomparable, merge, regressions
 from vnvbench.markdown import number
@@ -17,7 +17,7 @@ from vnvbench.pages import PAGES, PLOT_FOLDER, filled_in
 from vnvbench.plots import draw_plots
 from vnvbench.tools import BenchError, describe_compiler, show_progress
 
-PARTS = ("counts", "rv32", "footprint", "pmemobj")
+PARTS = ("counts", "rv32", "footprint", "pmemobj", "whole")
 RECORDED_SEED = 1
 
 
@@ -48,11 +48,15 @@ class Run:
         self._files = traces.from_folder(trace_folder) if trace_folder else None
 
     def measure(self, parts: list[str], folder: Path) -> None:
-        host_parts = {"counts": HOST_EXPERIMENTS, "pmemobj": ("pmemobj",)}
+        host_parts = {"counts": HOST_EXPERIMENTS, "pmemobj": ("pmemobj",), "whole": ("whole",)}
         if on_host := [name for part in parts for name in host_parts.get(part, ())]:
             self._count("host", Host(folder / "host"), on_host)
-        if "rv32" in parts:
-            self._count("rv32", Rv32(folder / "rv32"), list(RV32_EXPERIMENTS))
+        rv32_parts = {"rv32": RV32_EXPERIMENTS, "whole": ("whole",)}
+        if on_rv32 := [name for part in parts for name in rv32_parts.get(part, ())]:
+            self._count("rv32", Rv32(folder / "rv32"), on_rv32)
+        if "whole" in parts:
+            self.results.compilers[footprint.METRIC] = describe_compiler(footprint.COMPILER)
+            merge(self.results.seeded, footprint.far_sizes(folder / "far"))
         if "footprint" in parts:
             self._measure_footprint(footprint.Firmware(folder / "cortex-m4"))
 
@@ -88,7 +92,9 @@ class Run:
 
 def summary(results: Results) -> str:
     parts = [peers.stores(results), peers.rust_heap(results)]
-    if Rv32.metric in results.compilers:
+    if "whole/crc/plain" in results.seeded:
+        parts += [whole.on_rv32(results.seeded), whole.on_host(results.seeded, results.host_cpu())]
+    if "tiers/256/read/guard" in results.seeded and Rv32.metric in results.compilers:
         parts.append(tables.rv32_summary(results.seeded))
     if results.from_files:
         parts.append(tables.every_cost(results.from_files, results.host_cpu(), "Trace files"))

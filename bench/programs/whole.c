@@ -44,6 +44,13 @@ static uint32_t measure(uint32_t (*run)(void), const char *name, const char *way
     return checksum;
 }
 
+/* A hook selects resume mode. No persist is made here, so it has nothing to do. */
+static vnv_status save_nothing(vnv_heap *heap)
+{
+    (void)heap;
+    return VNV_OK;
+}
+
 /* The cache starts empty, so first touches count too. All of it may be dirty. */
 static uint32_t measure_on_heap(const struct program *program, size_t cache_size, const char *way)
 {
@@ -52,7 +59,8 @@ static uint32_t measure_on_heap(const struct program *program, size_t cache_size
     const vnv_config config = {.storage = &storage,
                                .cache = cache,
                                .cache_size = cache_size,
-                               .dirty_limit = (uint32_t)cache_size};
+                               .dirty_limit = (uint32_t)cache_size,
+                               .on_persist = strcmp(way, "resume") == 0 ? save_nothing : NULL};
     CHECK_OK(arena_format(&config));
     allocator = pool_calloc;
     return measure(program->far, program->name, way);
@@ -67,6 +75,7 @@ void experiment(void)
         const size_t tenth = allocated / 10;
         CHECK(measure(program->far, program->name, "ram") == expected);
         CHECK(measure_on_heap(program, sizeof cache, "resident") == expected);
+        CHECK(measure_on_heap(program, sizeof cache, "resume") == expected);
         CHECK(measure_on_heap(program, tenth, "tenth") == expected);
     }
 }

@@ -7,6 +7,7 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
+from . import whole
 from .figures import Figures
 from .stack import CallGraph, Chain
 from .tools import BENCH, CORE, INCLUDE, ROOT, VNVGEN, BenchError, run
@@ -45,6 +46,23 @@ def _store_operations(graph: CallGraph) -> dict[str, str]:
     return {pointer: members[pointer.split("->")[1]] for pointer in called}
 
 
+def far_sizes(folder: Path) -> Figures:
+    """Of the whole programs' own code, as plain C and as far files."""
+    folder.mkdir(parents=True, exist_ok=True)
+    plain, far = whole.compile_twice(_COMMAND, folder)
+    return {
+        f"whole/{Path(name).stem}/{way}": {METRIC: _flash_of(folder / name)}
+        for way, objects in {"plain": plain, "size": far}.items()
+        for name in objects
+    }
+
+
+def _flash_of(file: Path) -> int:
+    """Code, constants and the initial values of variables."""
+    text, data, *_ = run("arm-none-eabi-size", file).splitlines()[1].split()
+    return int(text) + int(data)
+
+
 class _Section(NamedTuple):
     kind: str
     symbol: str
@@ -70,6 +88,11 @@ class Firmware:
             sizes[f"flash/{name}"] = self._link(name, *app, *_OBJECTS) - empty
             for_lto = (f"lto/{file}" for file in _OBJECTS)
             sizes[f"flash/{name}_lto"] = self._link("lto", "-flto", *app, *for_lto) - empty
+
+        run(*VNVGEN, "generate", BENCH / "programs/arena.h", "-o", self._folder)
+        run(*VNVGEN, "cc", "--far", *_COMMAND, "-c", _FIRMWARE / "far.c", cwd=self._folder)
+        far = self._link("far", "-DVNV_NO_MIGRATION", "far.o", "arena_vnv.c", *_OBJECTS)
+        sizes["flash/far"] = far - empty
 
         sections = self._sections()
         sizes["ram/heap"] = next(s.size for s in sections if s.symbol == ".app_heap")
@@ -117,9 +140,7 @@ class Firmware:
         return [_Section(kind, symbol, int(size, 16), file) for kind, symbol, size, file in found]
 
     def _link(self, name: str, *inputs: str | Path) -> int:
-        """Returns the bytes of flash: code, constants and the initial values of variables."""
+        """Returns the bytes of flash."""
         output = (f"-Wl,-Map={name}.map", "-o", f"{name}.elf")
         run(*_COMMAND, *_LINK, *inputs, *output, cwd=self._folder)
-        report = run("arm-none-eabi-size", f"{name}.elf", cwd=self._folder)
-        text, data, *_ = report.splitlines()[1].split()
-        return int(text) + int(data)
+        return _flash_of(self._folder / f"{name}.elf")

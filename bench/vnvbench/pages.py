@@ -9,8 +9,9 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from . import peers, tables
+from . import peers, tables, whole
 from .figures import Results
+from .markdown import number
 from .tools import ROOT, BenchError
 
 README = ROOT / "README.md"
@@ -25,6 +26,7 @@ def _readme_contents(results: Results) -> dict[str, str]:
     return {
         "stores": peers.stores_in_brief(results),
         "read": tables.rv32_field_read(results.seeded),
+        "far": whole.resident_on_rv32(results.seeded),
         "capacity": tables.capacity_in_brief(results.seeded),
     }
 
@@ -37,6 +39,9 @@ def _benchmarks_contents(results: Results) -> dict[str, str]:
         "overheads": tables.overheads(figures),
         "stack": tables.stack(figures),
         "tiers": tables.tiers(figures, host),
+        "far_rv32": whole.on_rv32(figures),
+        "far_host": whole.on_host(figures, host),
+        "far_flash": number(figures["flash/far"]["arm_bytes"]),
         "commits": tables.commits(figures, host),
         "scale": tables.scale(figures),
         "stores": peers.stores(results),

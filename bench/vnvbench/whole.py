@@ -11,7 +11,7 @@ from .markdown import number, table
 from .tools import BENCH, VNVGEN, run
 
 SOURCES = sorted(BENCH.glob("whole/*.c"))
-WAYS = {"ram": "In RAM", "resident": "All resident", "tenth": "A cache of a tenth"}
+_WAYS = {"ram": "In RAM", "resident": "Resident", "resume": "Resume", "tenth": "A cache of a tenth"}
 
 
 def compile_twice(compiler: Sequence[str], folder: Path) -> tuple[list[str], list[str]]:
@@ -24,18 +24,28 @@ def compile_twice(compiler: Sequence[str], folder: Path) -> tuple[list[str], lis
     return plain, [f"far/{name}" for name in plain]
 
 
-def ratios(figures: Figures, way: str, metric: str) -> list[float]:
-    return [
-        figures[f"whole/{source.stem}/{way}"][metric]
-        / figures[f"whole/{source.stem}/plain"][metric]
-        for source in SOURCES
-    ]
+def on_rv32(figures: Figures) -> str:
+    columns = {title: _ratios(figures, way, "rv32_instructions") for way, title in _WAYS.items()}
+    return _table("RV32", columns | {"Size": _ratios(figures, "size", "arm_bytes")})
 
 
-def costs(figures: Figures, columns: Sequence[tuple[str, str, str]]) -> str:
-    """Each column is its title, a way to run the programs, and a metric."""
-    values = [ratios(figures, way, metric) for _, way, metric in columns]
+def on_host(figures: Figures, cpu: str) -> str:
+    return _table(
+        cpu, {title: _ratios(figures, way, "instructions") for way, title in _WAYS.items()}
+    )
+
+
+def resident_on_rv32(figures: Figures) -> str:
+    return number(geometric_mean(_ratios(figures, "resident", "rv32_instructions")))
+
+
+def _ratios(figures: Figures, way: str, metric: str) -> list[float]:
+    names = (f"whole/{source.stem}" for source in SOURCES)
+    return [figures[f"{name}/{way}"][metric] / figures[f"{name}/plain"][metric] for name in names]
+
+
+def _table(cpu: str, columns: dict[str, list[float]]) -> str:
     names = [source.stem.replace("_", " ") for source in SOURCES]
-    rows = [*zip(names, *values, strict=True), ("**Geometric mean**", *map(geometric_mean, values))]
-    cells = ([name, *(f"{number(ratio)}×" for ratio in row)] for name, *row in rows)  # noqa: RUF001
-    return table(["Program", *(title for title, _, _ in columns)], cells)
+    rows = [[name, *map(number, row)] for name, *row in zip(names, *columns.values(), strict=True)]
+    means = (f"**{number(geometric_mean(column))}**" for column in columns.values())
+    return table([f"Times plain C, {cpu}", *columns], [*rows, ["**Geometric mean**", *means]])

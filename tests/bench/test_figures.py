@@ -10,7 +10,9 @@ from vnvbench.figures import RECORDED, Results, incomparable, regressions
 from vnvbench.pages import BENCHMARKS, PAGES, README, filled_in
 
 
-@pytest.mark.parametrize("parts", ["counts pmemobj", "rv32", "footprint"])
+@pytest.mark.parametrize(
+    "parts", ["counts pmemobj", "rv32", "footprint", pytest.param("whole", marks=pytest.mark.long)]
+)
 def test_no_figure_got_worse(parts, tmp_path, capfd):
     output = tmp_path / "figures.json"
     command = (sys.executable, ROOT / "bench/run.py", "--check", "--json", output)
@@ -21,7 +23,7 @@ def test_no_figure_got_worse(parts, tmp_path, capfd):
     assert done.returncode == 0, done.stdout + done.stderr
 
     measured = Results.load(output)
-    if parts != "footprint":
+    if parts not in ("footprint", "whole"):
         # This checks the meter: reading through a plain pointer must count as one instruction.
         assert list(measured.seeded["tiers/1/read/plain"].values()) == [1]
     if other := incomparable(Results.load(RECORDED), measured):

@@ -10,7 +10,7 @@ PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("doc
 
 
 @pytest.mark.parametrize(
-    "name", ["tutorial", "cmake", "vendoring", "command-line", "troubleshooting"]
+    "name", ["tutorial", "far-pointers", "cmake", "vendoring", "command-line", "troubleshooting"]
 )
 def test_page_does_what_it_shows(tmp_path, name):
     assert play(ROOT / f"docs/{name}.md", tmp_path)

@@ -50,6 +50,21 @@ static bool has_no_pointers(const vnv_part *part, uintptr_t to)
             !(schema->types[part->recent.type].flags_ & VNV_HAS_POINTERS_));
 }
 
+void vnv_far_write_and_leave(vnv_part *part, uintptr_t to, const void *from, size_t size)
+{
+    /* A word in one line is whole by itself, and then a persist need not wait for it. */
+    size_t offset;
+    const vnv_line_ *line = vnv_resident_line_at(part, to, &offset);
+    if (size == 1 || (size <= 8 && line && offset + size <= line->size)) {
+        vnv_far_transfer(part, to, (void *)from, size, VNV_WRITES_);
+        vnv_check_(part->heap, vnv_leave(part->heap));
+        return;
+    }
+    vnv_begin_whole(part->heap);
+    vnv_far_transfer(part, to, (void *)from, size, VNV_WRITES_);
+    vnv_leave_whole(part->heap);
+}
+
 void vnv_far_write(uintptr_t to, const void *from, size_t size, bool checks)
 {
     uint8_t *data = outside_gate(to, size, VNV_WRITES_);
@@ -63,17 +78,7 @@ void vnv_far_write(uintptr_t to, const void *from, size_t size, bool checks)
     vnv_enter_far(to);
     if (checks && !has_no_pointers(part, to))
         check_pointers_for(part, to, from, size);
-    /* A word in one line is whole by itself, and then a persist need not wait for it. */
-    size_t offset;
-    const vnv_line_ *line = vnv_resident_line_at(part, to, &offset);
-    if (size == 1 || (size <= 8 && line && offset + size <= line->size)) {
-        vnv_far_transfer(part, to, (void *)from, size, VNV_WRITES_);
-        vnv_check_(part->heap, vnv_leave(part->heap));
-        return;
-    }
-    vnv_begin_whole(part->heap);
-    vnv_far_transfer(part, to, (void *)from, size, VNV_WRITES_);
-    vnv_leave_whole(part->heap);
+    vnv_far_write_and_leave(part, to, from, size);
 }
 
 void vnv_far_require(const void *start, size_t size)

@@ -13,6 +13,9 @@
 /* From RAM to a far address, as a whole. `checks` is for the stored pointers among the bytes. */
 void vnv_far_write(uintptr_t to, const void *from, size_t size, bool checks);
 
+/* The same without the checks, for a caller that has entered the heap. */
+void vnv_far_write_and_leave(vnv_part *part, uintptr_t to, const void *from, size_t size);
+
 /* Faults unless these bytes exist. */
 void vnv_far_require(const void *start, size_t size);
 

@@ -52,19 +52,43 @@ static uint8_t *add_shortcut(uintptr_t address, size_t size, unsigned mode)
     return data;
 }
 
+/* With threads and in resume mode every access comes here, so a hit is kept short. */
+static uint8_t *hit_inside_gate(const vnv_part *part, uintptr_t address, size_t size, unsigned mode)
+{
+    uint8_t *data = part->heap->failure ? NULL : vnv_by_shortcut(part, address, size, mode);
+    return (uintptr_t)data & (size - 1) ? NULL : data;
+}
+
+static uintptr_t load_inside_gate(uintptr_t address, size_t size)
+{
+    any_word copy;
+    vnv_part *part = vnv_enter_far(address);
+    const void *data = hit_inside_gate(part, address, size, VNV_READS_);
+    if (!data)
+        vnv_far_transfer(part, address, copy.bytes, size, VNV_READS_);
+    const uintptr_t word = vnv_word_at_(data ? data : &copy, size);
+    vnv_check_(part->heap, vnv_leave(part->heap));
+    return word;
+}
+
+static void store_inside_gate(uintptr_t address, uintptr_t word, size_t size)
+{
+    any_word copy;
+    vnv_part *part = vnv_enter_far(address);
+    void *data = hit_inside_gate(part, address, size, VNV_WRITES_);
+    vnv_put_word_(data ? data : &copy, word, size);
+    if (data)
+        vnv_check_(part->heap, vnv_leave(part->heap));
+    else
+        vnv_far_write_and_leave(part, address, copy.bytes, size);
+}
+
 uintptr_t vnv_far_miss_load_(const volatile void *at, size_t size)
 {
     const uintptr_t address = (uintptr_t)at;
-    any_word word;
     if (VNV_IS_IN_WINDOW_(address))
         at = add_shortcut(address, size, VNV_READS_);
-    if (!at) {
-        vnv_part *part = vnv_enter_far(address);
-        vnv_far_transfer(part, address, word.bytes, size, VNV_READS_);
-        vnv_check_(part->heap, vnv_leave(part->heap));
-        at = &word;
-    }
-    return vnv_word_at_(at, size);
+    return at ? vnv_word_at_(at, size) : load_inside_gate(address, size);
 }
 
 void vnv_far_miss_store_(volatile void *at, uintptr_t word, size_t size)
@@ -72,13 +96,10 @@ void vnv_far_miss_store_(volatile void *at, uintptr_t word, size_t size)
     const uintptr_t address = (uintptr_t)at;
     if (VNV_IS_IN_WINDOW_(address))
         at = add_shortcut(address, size, VNV_WRITES_);
-    if (at) {
+    if (at)
         vnv_put_word_(at, word, size);
-        return;
-    }
-    any_word copy;
-    vnv_put_word_(&copy, word, size);
-    vnv_far_write(address, copy.bytes, size, false);
+    else
+        store_inside_gate(address, word, size);
 }
 
 VNV_INLINE_ uintptr_t load_word(const volatile void *at, size_t size)
