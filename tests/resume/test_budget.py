@@ -9,6 +9,7 @@ from support import FAST, ROOT, VNVGEN, WARNINGS, build, call, run
 
 FOLDER = ROOT / "tests/resume/budget"
 SCHEMA = FOLDER / "worst.h"
+BYTEWISE = FOLDER / "bytewise.h"
 
 # Microseconds for a read and for a write of n bytes, from the figures in docs/power-failure.md.
 DEVICES = {
@@ -113,15 +114,23 @@ def test_the_time_holds_through_the_drivers_on_the_chip_models(
     assert most <= row(printed, "total")[3] <= 1.25 * most
 
 
-def test_the_bound_holds_for_spans_far_stores_and_arena_calls(tmp_path):
-    schema = FOLDER / "bytewise.h"
-    run(VNVGEN, "generate", schema, "-o", tmp_path)
-    includes = (f"-I{tmp_path}", f"-I{ROOT}/runtime/include")
-    far_file = ("-c", FOLDER / "bytewise_case.c", "-o", tmp_path / "case.o")
-    run(VNVGEN, "cc", "--far", "gcc", *includes, *far_file)
-    case = build(tmp_path / "case", tmp_path / "case.o", tmp_path / "bytewise_vnv.c", flags=FAST)
+def far_case(name, folder):
+    run(VNVGEN, "generate", BYTEWISE, "-o", folder)
+    includes = (f"-I{folder}", f"-I{ROOT}/runtime/include")
+    run(VNVGEN, "cc", "--far", "gcc", *includes, "-c", FOLDER / name, "-o", folder / "case.o")
+    return build(folder / "case", folder / "case.o", folder / "bytewise_vnv.c", flags=FAST)
 
-    printed = budget("--dirty-limit", 1024, schema=schema)
+
+def test_a_persist_does_not_wait_for_a_far_word_to_be_swapped_in(tmp_path):
+    written, read, _, _ = row(budget("--dirty-limit", 256, schema=BYTEWISE), "total")
+    most_moved, interrupted = map(int, run(far_case("waiting_case.c", tmp_path)).split())
+    assert interrupted > 100
+    assert 256 < most_moved <= written + read
+
+
+def test_the_bound_holds_for_spans_far_stores_and_arena_calls(tmp_path):
+    case = far_case("bytewise_case.c", tmp_path)
+    printed = budget("--dirty-limit", 1024, schema=BYTEWISE)
     written, _, transfers, _ = row(printed, "checkpoint")
     span = int(re.search(r"A span that writes can have up to (\d+) bytes", printed)[1])
     ways = [tuple(map(int, line.split())) for line in run(case, 1024, span).splitlines()]
@@ -132,11 +141,11 @@ def test_the_bound_holds_for_spans_far_stores_and_arena_calls(tmp_path):
     assert call(case, 1024, span + 1).returncode == 7  # VNV_ERR_DIRTY_LIMIT
 
     # The array alone does not show that the program has spans, which exceed its setters' bound.
-    near = budget("--dirty-limit", 1024, "--", "-DONLY_THE_ARRAY", schema=schema)
+    near = budget("--dirty-limit", 1024, "--", "-DONLY_THE_ARRAY", schema=BYTEWISE)
     assert row(near, "checkpoint")[2] < ways[0][1]
     assert "give --far" in near
     assert (
-        budget("--dirty-limit", 1024, "--far", "--", "-DONLY_THE_ARRAY", schema=schema) == printed
+        budget("--dirty-limit", 1024, "--far", "--", "-DONLY_THE_ARRAY", schema=BYTEWISE) == printed
     )
 
 
@@ -215,7 +224,7 @@ def test_budget_warns_of_just_the_write_guards_that_the_runtime_refuses(tmp_path
 def test_the_schema_decides_how_many_ranges_fit(tmp_path, types, entries):
     schema = tmp_path / "app.yaml"
     schema.write_text(types)
-    transfers = row(budget("--dirty-limit", 4043, schema=schema), "checkpoint")[2]
+    transfers = row(budget("--dirty-limit", 4043, schema=BYTEWISE), "checkpoint")[2]
     assert transfers == math.ceil(2 * entries - 1e-6) + 4
 
 

@@ -125,7 +125,7 @@ def _remarks(heap: HeapConfig, limit: int, device: Device) -> Iterator[str]:
         return
     if heap.writes_bytes:
         yield (
-            "Add the time of your longest write guard, span, VNV_ATOMIC block, far store or arena "
+            "Add the time of your longest write guard, span, VNV_ATOMIC block, far copy or arena "
             "call,\nwith the swapping that it causes."
         )
     else:

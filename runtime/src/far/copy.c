@@ -1,6 +1,7 @@
 /* Copying and filling bytes, in pieces or as a whole. */
 #include "copy.h"
 #include "../persist/gate.h"
+#include "ranges.h"
 #include "shortcuts.h"
 #include "target.h"
 
@@ -50,12 +51,17 @@ static bool has_no_pointers(const vnv_part *part, uintptr_t to)
             !(schema->types[part->recent.type].flags_ & VNV_HAS_POINTERS_));
 }
 
+static bool is_written_at_once(vnv_part *part, uintptr_t to, size_t size)
+{
+    if (!vnv_find_range(part, to)) /* an object is one line */
+        return vnv_part_to_write(part->heap, 0, size) == size;
+    const uint32_t offset = (uint32_t)(to - part->recent_start);
+    return vnv_is_written_at_once(part->heap, &part->recent, offset, size);
+}
+
 void vnv_far_write_and_leave(vnv_part *part, uintptr_t to, const void *from, size_t size)
 {
-    /* A word in one line is whole by itself, and then a persist need not wait for it. */
-    size_t offset;
-    const vnv_line_ *line = vnv_resident_line_at(part, to, &offset);
-    if (size == 1 || (size <= 8 && line && offset + size <= line->size)) {
+    if (is_written_at_once(part, to, size)) {
         vnv_far_transfer(part, to, (void *)from, size, VNV_WRITES_);
         vnv_check_(part->heap, vnv_leave(part->heap));
         return;

@@ -54,6 +54,15 @@ static inline void vnv_check_stored(vnv_heap *heap, unsigned type, uint32_t offs
  * a multiple of 8 bytes if it is cut short. */
 size_t vnv_part_to_write(const vnv_heap *heap, size_t offset, size_t size);
 
+/* Whether a write is one copy into one line. It is then whole without a hold, and so a persist need
+ * not wait while the line is swapped in. */
+static inline bool vnv_is_written_at_once(const vnv_heap *heap, const vnv_bytes *bytes,
+                                          uint32_t offset, size_t size)
+{
+    return vnv_part_to_write(heap, 0, size) == size &&
+           offset - vnv_chunk_start(bytes, offset) + size <= bytes->chunk_size;
+}
+
 /* Copies between RAM and the root's bytes, which exist. There is a safe point before each chunk. */
 void vnv_copy_root_bytes(vnv_heap *heap, const vnv_bytes *bytes, uint32_t offset, void *ram,
                          size_t size, unsigned mode);

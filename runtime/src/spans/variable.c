@@ -24,6 +24,11 @@ void vnv_variable_set_(vnv_heap *heap, unsigned root, uint32_t offset, const voi
     vnv_check_(heap, vnv_enter(heap));
     const vnv_bytes bytes = find_bytes(heap, root, offset, size);
     vnv_check_stored(heap, bytes.type, offset, src, size);
+    if (vnv_is_written_at_once(heap, &bytes, offset, size)) {
+        vnv_copy_root_bytes(heap, &bytes, offset, (void *)src, size, VNV_WRITES_);
+        vnv_check_(heap, vnv_leave(heap));
+        return;
+    }
     vnv_begin_whole(heap);
     vnv_copy_root_bytes(heap, &bytes, offset, (void *)src, size, VNV_WRITES_);
     vnv_leave_whole(heap);
