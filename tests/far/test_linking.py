@@ -70,3 +70,20 @@ def test_a_far_callee_gets_far_pointers_and_any_other_ram(
     done = call(things.link(tmp_path, objects / "caller.o", *words))
     assert done.stdout == f"{answer} {answer}\n" * (2 if is_far else 1)
     assert bool(re.match("vnv: (first|chosen): a far pointer", done.stderr)) == (not is_far)
+
+
+@pytest.mark.parametrize("flags", ["-O0", "-O2 -flto"])
+def test_a_near_file_can_hand_an_arenas_functions_to_a_far_library(things, tmp_path, flags):
+    (tmp_path / "library.c").write_text(
+        "#include <stddef.h>\n"
+        "int churn(void *(*resize)(void *, size_t), void (*release)(void *))\n"
+        "{ int *p = resize(0, 4); *p = 7; p = resize(p, 400); int n = *p; release(p); return n; }\n"
+    )
+    (tmp_path / "user.c").write_text(
+        '#include "things_vnv.h"\n#include <stdio.h>\n'
+        "int churn(void *(*resize)(void *, size_t), void (*release)(void *));\n"
+        'void program(void) { printf("%d", churn(pool_realloc, pool_free)); }\n'
+    )
+    library = things.compile(tmp_path / "library.c", tmp_path, "gcc", *flags.split())
+    user = things.compile(tmp_path / "user.c", tmp_path, "gcc", *flags.split(), far=False)
+    assert run(things.link(tmp_path, library, user, "-Wl,--gc-sections")) == "7"

@@ -44,7 +44,7 @@ bool vnv_span_forbids(const vnv_heap *heap, uint32_t address, uint32_t size, uns
 size_t vnv_part_to_write(const vnv_heap *heap, size_t offset, size_t size)
 {
     const uint32_t most = heap->cache.dirty_room / 2;
-    return size <= most ? size : (size_t)(most - ((offset + most) % 8));
+    return size <= most ? size : (size_t)most - ((offset + (size_t)most) % 8);
 }
 
 void vnv_copy_root_bytes(vnv_heap *heap, const vnv_bytes *bytes, uint32_t offset, void *ram,

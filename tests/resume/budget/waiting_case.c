@@ -11,10 +11,12 @@ static unsigned transfers_to_go, moved, most_moved, checkpoints, moved_at_checkp
 
 static void count_transfer(size_t size)
 {
-    if (transfers_to_go && --transfers_to_go == 0) {
+    if (transfers_to_go == 1) {
         moved = 0;
         vnv_persist(&bytewise_heap);
     }
+    if (transfers_to_go)
+        transfers_to_go--;
     moved += (unsigned)size;
 }
 
