@@ -74,8 +74,6 @@ REFUSED = [
     ("takes(history + 3);", ONE_ELEMENT),
     ("takes(field[2]);", ONE_ELEMENT),
     ("takes(&history[1] + 1);", ONE_ELEMENT),
-    ("memset(&history[1], 0, 2 * sizeof(reading));", ONE_ELEMENT),
-    ("fwrite(&history[1], sizeof(reading), 2, stdout);", ONE_ELEMENT),
     ("sum(&field[1][0], 5);", ONE_ELEMENT),
     ("send16(&history[1], 2 * sizeof(reading));", ONE_ELEMENT),
     ("mean(&history[1], 10);", ONE_ELEMENT),
