@@ -109,21 +109,21 @@ ANCHOR_SIZE = ANCHOR_FREE_LISTS_AT + FREE_LIST_COUNT * WORD_SIZE
 
 BLOCK_HEADER_SIZE = BLOCK_FOOTER_SIZE = WORD_SIZE
 BLOCK_ALIGNMENT = 4
-BLOCK_IS_FREE = 1  # in a header or a footer; a header's other bits are a size or a span
+BLOCK_IS_FREE = 1  # in a header or a footer; a header's other bits are a size or an extent
 MIN_BLOCK_CONTENTS = 8
 FREE_BLOCK_BACK_LINK_AT = 4
-MIN_LISTED_SPAN = 16  # a smaller free block has no room for links, and is on no list
+MIN_LISTED_EXTENT = 16  # a smaller free block has no room for links, and is on no list
 
 
-def span_of(size: int) -> int:
+def extent_of(size: int) -> int:
     """What a used block with `size` bytes of contents takes, with its header and footer."""
     contents = max(MIN_BLOCK_CONTENTS, round_up(size, BLOCK_ALIGNMENT))
     return BLOCK_HEADER_SIZE + contents + BLOCK_FOOTER_SIZE
 
 
-def free_list_for(span: int) -> int:
+def free_list_for(extent: int) -> int:
     """The number of the list on which a free block belongs."""
-    return min((span // MIN_LISTED_SPAN).bit_length(), FREE_LIST_COUNT) - 1
+    return min((extent // MIN_LISTED_EXTENT).bit_length(), FREE_LIST_COUNT) - 1
 
 
 # Object table
@@ -140,7 +140,7 @@ def id_bits(half_size: int, handle_bits: int) -> int:
     """How many of a handle's low bits are the object's number. The rest are its generation."""
     if handle_bits == NARROW_HANDLE_BITS:
         return 10
-    most_objects = half_size // (span_of(0) + TABLE_ENTRY.size)
+    most_objects = half_size // (extent_of(0) + TABLE_ENTRY.size)
     return min(max(most_objects.bit_length(), 12), 19)
 
 

@@ -43,13 +43,13 @@ static void check_cache(vnv_heap *heap)
     uint32_t dirty = 0;
     unsigned hands = 0;
     size_t position = 0;
-    for (;; position += vnv_line_span(vnv_line_at(heap, position))) {
+    for (;; position += vnv_line_extent(vnv_line_at(heap, position))) {
         for (unsigned i = 0; i < VNV_HANDS_; i++)
             hands += cache->hand[i] == position;
         if (position >= cache->end)
             break;
         const vnv_line_ *line = vnv_line_at(heap, position);
-        EXPECT(vnv_line_span(line) > 0);
+        EXPECT(vnv_line_extent(line) > 0);
         if (!position || vnv_line_type(line) == VNV_HOLE_TYPE)
             continue;
         check_line(heap, line);
@@ -66,10 +66,10 @@ static uint32_t count_listed_blocks(vnv_heap *heap)
     for (unsigned size_class = 0; size_class < VNV_SIZE_CLASSES; size_class++) {
         uint32_t pointer = vnv_free_list(heap, size_class);
         for (uint32_t block; (block = vnv_read_word(heap, pointer)) != 0; pointer = block) {
-            const uint32_t span = vnv_block_free_span(heap, block - 4);
+            const uint32_t extent = vnv_block_free_extent(heap, block - 4);
             EXPECT(!(heap->empty_classes >> size_class & 1));
-            EXPECT(span >> size_class >= 16);
-            EXPECT(span >> size_class < 32 || size_class == VNV_SIZE_CLASSES - 1);
+            EXPECT(extent >> size_class >= 16);
+            EXPECT(extent >> size_class < 32 || size_class == VNV_SIZE_CLASSES - 1);
             EXPECT(vnv_read_word(heap, block + 4) == pointer);
             count++;
         }
@@ -81,21 +81,22 @@ static uint32_t count_used_blocks(vnv_heap *heap)
 {
     uint32_t used = 0;
     uint32_t listed = 0;
-    uint32_t free_span = 0;
+    uint32_t free_extent = 0;
     uint32_t at = vnv_anchor(heap, VNV_ANCHOR_SIZE);
     while (at < heap->space.top && !heap->failure) {
-        const bool follows_free = free_span != 0;
-        free_span = vnv_block_free_span(heap, at);
-        const uint32_t span = free_span ? free_span : vnv_block_span(vnv_block_size(heap, at + 4));
-        EXPECT(!follows_free || !free_span);
+        const bool follows_free = free_extent != 0;
+        free_extent = vnv_block_free_extent(heap, at);
+        const uint32_t extent =
+            free_extent ? free_extent : vnv_block_extent(vnv_block_size(heap, at + 4));
+        EXPECT(!follows_free || !free_extent);
         if (at + 4 != heap->space.limbo) {
-            EXPECT(vnv_block_free_span(heap, at + span - 4) == free_span);
-            used += !free_span;
+            EXPECT(vnv_block_free_extent(heap, at + extent - 4) == free_extent);
+            used += !free_extent;
         }
-        listed += free_span >= VNV_MIN_BLOCK_SPAN;
-        at += span;
+        listed += free_extent >= VNV_MIN_BLOCK_EXTENT;
+        at += extent;
     }
-    EXPECT(at == heap->space.top && !free_span);
+    EXPECT(at == heap->space.top && !free_extent);
     EXPECT(listed == count_listed_blocks(heap));
     return used;
 }

@@ -116,9 +116,9 @@ def test_damage_is_named_and_placed(closed_image, message):
 def test_a_broken_free_list_is_found(zoo_image):
     damaged = DamagedImage(zoo_image.read_bytes())
     block = damaged.store.record.limbo
-    span = damaged.heap.blocks.used[block]
-    for tag in (block - 4, block + span - 8):
-        damaged.put(tag, 2 * span + 1)
+    extent = damaged.heap.blocks.used[block]
+    for tag in (block - 4, block + extent - 8):
+        damaged.put(tag, 2 * extent + 1)
     damaged.put_in_record(25, 0)
     assert [str(finding) for finding in findings(damaged.device)] == [
         f"at {damaged.store.offset(block):#x}: a free block is on no list"

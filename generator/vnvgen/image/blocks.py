@@ -12,10 +12,10 @@ from ..stored_format import (
     BLOCK_IS_FREE,
     FREE_BLOCK_BACK_LINK_AT,
     FREE_LIST_COUNT,
-    MIN_LISTED_SPAN,
+    MIN_LISTED_EXTENT,
     WORD_SIZE,
+    extent_of,
     free_list_for,
-    span_of,
 )
 from .findings import Finding
 from .store import Store
@@ -28,7 +28,7 @@ _SPARE_BLOCKS = 4096
 
 @dataclass
 class Blocks:
-    """Each block's span, by the address of its contents. Damage may make `end` come early."""
+    """Each block's extent, by the address of its contents. Damage may make `end` come early."""
 
     end: int
     used: dict[int, int] = field(default_factory=dict)
@@ -50,11 +50,11 @@ def read_blocks(store: Store, findings: list[Finding]) -> Blocks:
             return blocks
         header = store.word(start)
         is_free = bool(header & BLOCK_IS_FREE)
-        span = header // 2 if is_free else span_of(header // 2)
-        if not span or span % BLOCK_ALIGNMENT or start + span > store.record.top:
-            damage(f"a block cannot span {span} bytes here; those after it are unchecked", start)
+        extent = header // 2 if is_free else extent_of(header // 2)
+        if not extent or extent % BLOCK_ALIGNMENT or start + extent > store.record.top:
+            damage(f"a block cannot span {extent} bytes here; those after it are unchecked", start)
             return blocks
-        blocks.end += span
+        blocks.end += extent
         block, footer_at = start + BLOCK_HEADER_SIZE, blocks.end - BLOCK_FOOTER_SIZE
         footer = store.word(footer_at)
         if is_free:
@@ -65,10 +65,10 @@ def read_blocks(store: Store, findings: list[Finding]) -> Blocks:
             damage("the footer of a block does not match its header", footer_at)
         if is_free and (follows_free or blocks.end == store.record.top):
             damage("a free block was not merged with the free space beside it", start)
-        (blocks.free if is_free else blocks.used)[block] = span
+        (blocks.free if is_free else blocks.used)[block] = extent
         follows_free = is_free
 
-    unlisted = {block for block, span in blocks.free.items() if span >= MIN_LISTED_SPAN}
+    unlisted = {block for block, extent in blocks.free.items() if extent >= MIN_LISTED_EXTENT}
     for number in range(FREE_LIST_COUNT):
         pointer = store.start + ANCHOR_FREE_LISTS_AT + WORD_SIZE * number
         while block := store.word(pointer):

@@ -6,7 +6,7 @@ import json
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from ..stored_format import BLOCK_HEADER_SIZE, MIN_LISTED_SPAN, TABLE_ENTRY, Category, span_of
+from ..stored_format import BLOCK_HEADER_SIZE, MIN_LISTED_EXTENT, TABLE_ENTRY, Category, extent_of
 from .addresses import RangeTable
 from .decode import Decoder
 from .findings import Finding
@@ -95,7 +95,7 @@ def _space(heap: Heap) -> Document:
     types = {type_.name: {"count": 0, "bytes": 0} for type_ in heap.catalogue.types}
     for object_ in heap.objects.values():
         row = types[object_.type.name]
-        row["bytes"] += span_of(object_.size) + TABLE_ENTRY.size
+        row["bytes"] += extent_of(object_.size) + TABLE_ENTRY.size
         if object_ in heap.queues:
             row["count"] = len(heap.queues[object_].elements)
         elif object_.type.category != "queue":
@@ -103,8 +103,8 @@ def _space(heap: Heap) -> Document:
     free = _free_runs(heap)
     space = {
         "types": types,
-        "log": span_of(store.word(store.log_block - BLOCK_HEADER_SIZE) // 2),
-        "schema": span_of(store.word(store.schema_block - BLOCK_HEADER_SIZE) // 2),
+        "log": extent_of(store.word(store.log_block - BLOCK_HEADER_SIZE) // 2),
+        "schema": extent_of(store.word(store.schema_block - BLOCK_HEADER_SIZE) // 2),
     }
     taken = sum(row["bytes"] for row in types.values()) + sum(free)
     taken += sum(size for size in space.values() if isinstance(size, int))
@@ -138,16 +138,16 @@ def _free_runs(heap: Heap) -> list[int]:
     """
     store, blocks = heap.store, heap.blocks
     top = store.record.top
-    spans = {**blocks.free, top + BLOCK_HEADER_SIZE: store.table_start - top}
+    extents = {**blocks.free, top + BLOCK_HEADER_SIZE: store.table_start - top}
     if store.record.limbo in blocks.used:
-        spans[store.record.limbo] = blocks.used[store.record.limbo]
+        extents[store.record.limbo] = blocks.used[store.record.limbo]
     runs: list[int] = []
     end = 0
-    for block, span in sorted(spans.items()):
-        runs.append(span + (runs.pop() if block == end else 0))
-        end = block + span
+    for block, extent in sorted(extents.items()):
+        runs.append(extent + (runs.pop() if block == end else 0))
+        end = block + extent
     *inner, gap = runs
-    return [span for span in inner if span >= MIN_LISTED_SPAN] + ([gap] if gap else [])
+    return [extent for extent in inner if extent >= MIN_LISTED_EXTENT] + ([gap] if gap else [])
 
 
 def to_json(document: Document) -> str:

@@ -26,8 +26,8 @@ from ..stored_format import (
     TABLE_ENTRY_INFO_AT,
     TABLE_ENTRY_IS_UNUSED,
     WORD_SIZE,
+    extent_of,
     make_handle,
-    span_of,
 )
 from .addresses import AddressMap, RangeTable
 from .arena import Arena, Bytes, read_arena
@@ -158,7 +158,7 @@ class Heap:
             self._damage(f"the block of {owner} overlaps another", pointer)
             return None
         self._owners[block] = owner
-        self._claimed += span_of(size)
+        self._claimed += extent_of(size)
         return size
 
     def _claim_reserved_blocks(self) -> None:

@@ -128,5 +128,5 @@ def _is_blank(dump: Dump, head: bytes) -> bool:
     """All 00 or all FF, but for the start of an intent and the byte in flight after that."""
     torn = next(at for at, byte in enumerate(INTENT, INTENT_AT) if head[at] != byte)
     fill = head[0]
-    spans = ((0, INTENT_AT), (torn + 1, dump.size))
-    return fill in BLANK_BYTES and all(dump.is_filled(*span, fill) for span in spans)
+    ranges = ((0, INTENT_AT), (torn + 1, dump.size))
+    return fill in BLANK_BYTES and all(dump.is_filled(*each, fill) for each in ranges)

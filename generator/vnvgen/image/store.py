@@ -32,10 +32,10 @@ from ..stored_format import (
     WORD,
     WORD_SIZE,
     RecordState,
+    extent_of,
     id_bits,
     map_level_sizes,
     round_up,
-    span_of,
     split_object_target,
     store_start,
 )
@@ -144,7 +144,7 @@ class Store:
         size, is_free = divmod(self.word(header_at), 2)
         if is_free:
             raise Unreadable(f"the block of {owner} is marked free", self.offset(header_at))
-        if header_at + span_of(size) > self.record.top:
+        if header_at + extent_of(size) > self.record.top:
             message = f"the block of {owner} claims {size} bytes, which is past the last block"
             raise Unreadable(message, self.offset(header_at))
         return size

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from ..cparse.compiler import find_host_compiler
 from ..diagnostics import Diagnostic, UserError
 from ..resources import INCLUDE, RUNTIME
-from ..stored_format import TABLE_ENTRY, half_size_of, span_of
+from ..stored_format import TABLE_ENTRY, extent_of, half_size_of
 from .catalogue import tail_sizes
 from .plan import Plan
 from .target import Target
@@ -88,7 +88,7 @@ def _explain(
         message = f"the dirty limit and the context size do not fit a device of {limits.size} bytes"
         return Diagnostic(message, help="give a larger --size, or a smaller --dirty-limit")
     if done.returncode == _ERR_FULL:
-        needed = sum(span_of(len(planned.data)) for planned in plan.objects)
+        needed = sum(extent_of(len(planned.data)) for planned in plan.objects)
         needed += TABLE_ENTRY.size * len(plan.handles)
         needed += len(target.catalogue.body) + tail_sizes(target.catalogue.body)[0]
         message = (

@@ -11,9 +11,9 @@ static uint32_t back_link(uint32_t block)
     return block + 4;
 }
 
-uint32_t vnv_block_span(uint32_t size)
+uint32_t vnv_block_extent(uint32_t size)
 {
-    return size < 8 ? VNV_MIN_BLOCK_SPAN : vnv_round_up(size, 4) + VNV_BLOCK_OVERHEAD;
+    return size < 8 ? VNV_MIN_BLOCK_EXTENT : vnv_round_up(size, 4) + VNV_BLOCK_OVERHEAD;
 }
 
 uint32_t vnv_block_size(vnv_heap *heap, uint32_t block)
@@ -24,16 +24,16 @@ uint32_t vnv_block_size(vnv_heap *heap, uint32_t block)
     return tag / 2;
 }
 
-uint32_t vnv_block_free_span(vnv_heap *heap, uint32_t tag)
+uint32_t vnv_block_free_extent(vnv_heap *heap, uint32_t tag)
 {
     uint32_t value = vnv_read_word(heap, tag);
     return (value & FREE) ? value / 2 : 0;
 }
 
-static unsigned class_of(uint32_t span)
+static unsigned class_of(uint32_t extent)
 {
     unsigned size_class = 0;
-    while (size_class < VNV_SIZE_CLASSES - 1 && (span /= 2) >= VNV_MIN_BLOCK_SPAN)
+    while (size_class < VNV_SIZE_CLASSES - 1 && (extent /= 2) >= VNV_MIN_BLOCK_EXTENT)
         size_class++;
     return size_class;
 }
@@ -46,13 +46,13 @@ static void stage_link(vnv_heap *heap, uint32_t pointer, uint32_t block)
         vnv_journal_stage(heap, back_link(block), pointer);
 }
 
-static void stage_free(vnv_heap *heap, uint32_t block, uint32_t span)
+static void stage_free(vnv_heap *heap, uint32_t block, uint32_t extent)
 {
-    vnv_journal_stage(heap, vnv_block_header(block), (2 * span) + FREE);
-    vnv_journal_stage(heap, block + span - VNV_BLOCK_OVERHEAD, (2 * span) + FREE);
-    if (span < VNV_MIN_BLOCK_SPAN)
+    vnv_journal_stage(heap, vnv_block_header(block), (2 * extent) + FREE);
+    vnv_journal_stage(heap, block + extent - VNV_BLOCK_OVERHEAD, (2 * extent) + FREE);
+    if (extent < VNV_MIN_BLOCK_EXTENT)
         return;
-    unsigned size_class = class_of(span);
+    unsigned size_class = class_of(extent);
     uint32_t list = vnv_free_list(heap, size_class);
     stage_link(heap, block, vnv_read_word(heap, list));
     stage_link(heap, list, block);
@@ -65,16 +65,16 @@ static void publish_limbo(vnv_heap *heap, uint32_t block)
         heap->space.limbo = block;
 }
 
-/* Takes `free_block` off its list, and puts `block` in limbo, whose span covers it. */
-static void absorb(vnv_heap *heap, uint32_t free_block, uint32_t free_span, uint32_t block,
-                   uint32_t span)
+/* Takes `free_block` off its list, and puts `block` in limbo, whose extent covers it. */
+static void absorb(vnv_heap *heap, uint32_t free_block, uint32_t free_extent, uint32_t block,
+                   uint32_t extent)
 {
-    if (free_span >= VNV_MIN_BLOCK_SPAN)
+    if (free_extent >= VNV_MIN_BLOCK_EXTENT)
         stage_link(heap, vnv_read_word(heap, back_link(free_block)),
                    vnv_read_word(heap, free_block));
-    if (block > heap->space.top || span > heap->space.top - vnv_block_header(block))
+    if (block > heap->space.top || extent > heap->space.top - vnv_block_header(block))
         vnv_fail(heap, VNV_ERR_DAMAGED);
-    vnv_journal_stage(heap, vnv_block_header(block), 2 * (span - VNV_BLOCK_OVERHEAD));
+    vnv_journal_stage(heap, vnv_block_header(block), 2 * (extent - VNV_BLOCK_OVERHEAD));
     publish_limbo(heap, block);
 }
 
@@ -83,31 +83,31 @@ void vnv_block_free_limbo(vnv_heap *heap)
     uint32_t block = heap->space.limbo;
     if (!block)
         return;
-    uint32_t span = vnv_block_span(vnv_block_size(heap, block));
+    uint32_t extent = vnv_block_extent(vnv_block_size(heap, block));
 
     /* Before the first block is the anchor's last word, which is even and so reads as a
      * used tag. */
-    uint32_t before = vnv_block_free_span(heap, vnv_block_header(block) - VNV_TAG_SIZE);
+    uint32_t before = vnv_block_free_extent(heap, vnv_block_header(block) - VNV_TAG_SIZE);
     if (before) {
         block -= before;
-        span += before;
-        absorb(heap, block, before, block, span);
+        extent += before;
+        absorb(heap, block, before, block, extent);
     }
-    if (vnv_block_header(block) + span == heap->space.top) {
+    if (vnv_block_header(block) + extent == heap->space.top) {
         if (!heap->failure) {
             heap->space.top = vnv_block_header(block);
             heap->space.limbo = 0;
         }
         return;
     }
-    uint32_t after = vnv_block_free_span(heap, vnv_block_header(block) + span);
+    uint32_t after = vnv_block_free_extent(heap, vnv_block_header(block) + extent);
     if (after)
-        absorb(heap, block + span, after, block, span + after);
-    stage_free(heap, block, span + after);
+        absorb(heap, block + extent, after, block, extent + after);
+    stage_free(heap, block, extent + after);
     publish_limbo(heap, 0);
 }
 
-static uint32_t first_fit(vnv_heap *heap, unsigned size_class, uint32_t span, uint32_t tries)
+static uint32_t first_fit(vnv_heap *heap, unsigned size_class, uint32_t extent, uint32_t tries)
 {
     if (heap->empty_classes >> size_class & 1)
         return 0;
@@ -115,22 +115,22 @@ static uint32_t first_fit(vnv_heap *heap, unsigned size_class, uint32_t span, ui
     if (!block && !heap->failure)
         heap->empty_classes |= (uint16_t)(1U << size_class);
     for (; block && tries; tries--) {
-        if (vnv_block_free_span(heap, vnv_block_header(block)) >= span)
+        if (vnv_block_free_extent(heap, vnv_block_header(block)) >= extent)
             return block;
         block = vnv_read_word(heap, block);
     }
     return 0;
 }
 
-/* A free block of at least this span, or 0 if the gap is to be used. */
-static uint32_t find_free_block(vnv_heap *heap, uint32_t span)
+/* A free block of at least this extent, or 0 if the gap is to be used. */
+static uint32_t find_free_block(vnv_heap *heap, uint32_t extent)
 {
     uint32_t block = 0;
-    for (unsigned size_class = class_of(span); !block && size_class < VNV_SIZE_CLASSES;)
-        block = first_fit(heap, size_class++, span, QUICK_LOOK);
+    for (unsigned size_class = class_of(extent); !block && size_class < VNV_SIZE_CLASSES;)
+        block = first_fit(heap, size_class++, extent, QUICK_LOOK);
     /* Only a heap that would otherwise be full walks a whole list. */
-    if (!block && vnv_blocks_gap(heap) < span) {
-        block = first_fit(heap, class_of(span), span, heap->space.top / VNV_MIN_BLOCK_SPAN);
+    if (!block && vnv_blocks_gap(heap) < extent) {
+        block = first_fit(heap, class_of(extent), extent, heap->space.top / VNV_MIN_BLOCK_EXTENT);
         if (!block)
             vnv_fail(heap, VNV_ERR_FULL);
     }
@@ -141,17 +141,17 @@ uint32_t vnv_block_take(vnv_heap *heap, uint32_t size)
 {
     vnv_block_free_limbo(heap);
     VNV_ASSERT(heap->failure || !heap->space.limbo);
-    const uint32_t span = vnv_block_span(size);
-    uint32_t block = find_free_block(heap, span);
+    const uint32_t extent = vnv_block_extent(size);
+    uint32_t block = find_free_block(heap, extent);
     uint32_t top = heap->space.top;
     if (block) {
-        uint32_t found = vnv_block_free_span(heap, vnv_block_header(block));
+        uint32_t found = vnv_block_free_extent(heap, vnv_block_header(block));
         absorb(heap, block, found, block, found);
-        if (found > span)
-            stage_free(heap, block + span, found - span);
+        if (found > extent)
+            stage_free(heap, block + extent, found - extent);
     } else {
         block = top + VNV_TAG_SIZE;
-        top += span;
+        top += extent;
     }
     vnv_journal_stage(heap, vnv_block_header(block), 2 * size);
     publish_limbo(heap, block);

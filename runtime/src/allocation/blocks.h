@@ -4,13 +4,13 @@
  *     | anchor | block | block | ... -> |      the gap      <- | entry 2 | entry 1 |
  *
  * Blocks grow up, and the object table (table.h) grows down to meet them. A block goes by the
- * address of its contents, and its span is all that it takes:
+ * address of its contents, and its extent is all that it takes:
  *
  *                             block
  *            | header         v                                        | footer         |
  *     used   | 2 * size       | contents, padded to 4 and at least 8   | even, a hint   |
- *     free   | 2 * span + 1   | next | back link | ...                 | 2 * span + 1   |
- *            |<--------------------------------- span --------------------------------->|
+ *     free   | 2 * extent + 1 | next | back link | ...                 | 2 * extent + 1 |
+ *            |<-------------------------------- extent -------------------------------->|
  *
  * `next` is the next block of its free list, and the back link is the address of the word that
  * points to this one. A free block that is too small for the two is on no list, and waits to be
@@ -32,7 +32,7 @@
 #define VNV_SIZE_CLASSES 16U
 #define VNV_TAG_SIZE 4U
 #define VNV_BLOCK_OVERHEAD (2U * VNV_TAG_SIZE)
-#define VNV_MIN_BLOCK_SPAN 16U
+#define VNV_MIN_BLOCK_EXTENT 16U
 #define VNV_ENTRY_SIZE 8U
 
 /* The anchor: words at the start of the store, each of which points to a block. */
@@ -57,20 +57,20 @@ static inline uint32_t vnv_block_header(uint32_t block)
     return block - VNV_TAG_SIZE;
 }
 
-/* The span of a used block whose contents have this size. */
-uint32_t vnv_block_span(uint32_t size);
+/* The extent of a used block whose contents have this size. */
+uint32_t vnv_block_extent(uint32_t size);
 
 /* The footer of a used block is its owner's to use, but for the lowest bit, which stays 0. */
 static inline uint32_t vnv_block_footer(uint32_t block, uint32_t size)
 {
-    return block + vnv_block_span(size) - VNV_BLOCK_OVERHEAD;
+    return block + vnv_block_extent(size) - VNV_BLOCK_OVERHEAD;
 }
 
 /* The size that a used block was taken with. */
 uint32_t vnv_block_size(vnv_heap *heap, uint32_t block);
 
-/* The span of the free block that the tag at this address belongs to; 0 for a used block. */
-uint32_t vnv_block_free_span(vnv_heap *heap, uint32_t tag);
+/* The extent of the free block that the tag at this address belongs to; 0 for a used block. */
+uint32_t vnv_block_free_extent(vnv_heap *heap, uint32_t tag);
 
 /* The bytes between the last block and the table. */
 static inline uint32_t vnv_blocks_gap(const vnv_heap *heap)

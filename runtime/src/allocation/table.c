@@ -9,7 +9,7 @@
 void vnv_table_init(vnv_heap *heap)
 {
     unsigned bits = VNV_HANDLE_BITS_ == 16 ? 10 : 12;
-    const uint32_t most = vnv_store_end(heap) / (VNV_MIN_BLOCK_SPAN + VNV_ENTRY_SIZE);
+    const uint32_t most = vnv_store_end(heap) / (VNV_MIN_BLOCK_EXTENT + VNV_ENTRY_SIZE);
     while (VNV_HANDLE_BITS_ == 32 && bits < 19 && most >> bits)
         bits++;
     heap->id_bits = (uint8_t)bits;

@@ -39,7 +39,7 @@ vnv_line_ *vnv_cleaning_choose(vnv_heap *heap, bool newest_first)
     for (unsigned laps = cache->dirty ? 3 : 0; laps; laps--) {
         while (position < cache->end) {
             line = vnv_line_at(heap, position);
-            position += vnv_line_span(line);
+            position += vnv_line_extent(line);
             if (!can_clean(line))
                 continue;
             if (!(line->state & VNV_LINE_REWRITTEN_) || laps == 1) {

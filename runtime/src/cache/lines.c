@@ -44,7 +44,7 @@ void vnv_lines_init(vnv_heap *heap)
     memset(index, 0, sizeof *index + (2 * buckets));
     index->state = VNV_INDEX_TYPE | VNV_LINE_PIN_;
     index->size = (uint16_t)(2 * buckets);
-    vnv_lines_make_hole(heap, vnv_span_of_size(index->size), cache->end);
+    vnv_lines_make_hole(heap, vnv_extent_of_size(index->size), cache->end);
     memset(cache->hand, 0, sizeof cache->hand);
     cache->mask = (uint16_t)(buckets - 1);
     cache->no_hole_of = UINT16_MAX;
@@ -99,12 +99,12 @@ static size_t aligned(const vnv_heap *heap, const vnv_line_spec *wanted, size_t 
 
 static size_t end_of(const vnv_heap *heap, const vnv_line_spec *wanted, size_t start)
 {
-    return aligned(heap, wanted, start) + vnv_span_of_size(wanted->size);
+    return aligned(heap, wanted, start) + vnv_extent_of_size(wanted->size);
 }
 
 bool vnv_lines_could_hold(const vnv_heap *heap, const vnv_line_spec *wanted)
 {
-    return end_of(heap, wanted, vnv_span_of_size(heap->cache.base->size)) <= heap->cache.end;
+    return end_of(heap, wanted, vnv_extent_of_size(heap->cache.base->size)) <= heap->cache.end;
 }
 
 /* As the hand passes. With VNV_EVICT_ANY, that uses up the line's second chance. */
@@ -131,7 +131,7 @@ static size_t turn_hand(vnv_heap *heap, const vnv_line_spec *wanted, unsigned ma
     for (unsigned laps = may_evict == VNV_EVICT_ANY ? 3 : 2; laps; laps--) {
         while (position < heap->cache.end) {
             vnv_line_ *line = vnv_line_at(heap, position);
-            position += vnv_line_span(line);
+            position += vnv_line_extent(line);
             if (must_stay(line, wanted, may_evict)) {
                 start = position;
             } else if (end_of(heap, wanted, start) <= position) {
@@ -147,12 +147,12 @@ static size_t turn_hand(vnv_heap *heap, const vnv_line_spec *wanted, unsigned ma
 
 size_t vnv_lines_choose(vnv_heap *heap, const vnv_line_spec *wanted, size_t *end)
 {
-    const size_t span = vnv_span_of_size(wanted->size);
-    if (span < heap->cache.no_hole_of) {
+    const size_t extent = vnv_extent_of_size(wanted->size);
+    if (extent < heap->cache.no_hole_of) {
         size_t start = turn_hand(heap, wanted, VNV_EVICT_NONE, end);
         if (start)
             return start;
-        heap->cache.no_hole_of = (uint16_t)span;
+        heap->cache.no_hole_of = (uint16_t)extent;
     }
     return turn_hand(heap, wanted, wanted->may_evict, end);
 }
@@ -182,14 +182,14 @@ vnv_line_ *vnv_lines_place(vnv_heap *heap, const vnv_line_spec *wanted, size_t s
             evicted = old->key;
             remove_line(heap, old);
         }
-        position += vnv_line_span(old);
+        position += vnv_line_extent(old);
     }
     for (unsigned i = 0; i < VNV_HANDS_; i++)
         if (cache->hand[i] > start && cache->hand[i] < end)
             cache->hand[i] = (uint16_t)start;
 
     const size_t position = aligned(heap, wanted, start);
-    const size_t after = position + vnv_span_of_size(wanted->size);
+    const size_t after = position + vnv_extent_of_size(wanted->size);
     vnv_line_ *line = vnv_line_at(heap, position);
     VNV_UNPOISON(vnv_line_at(heap, start), (end - start) * 8);
     vnv_lines_make_hole(heap, start, position);
@@ -212,7 +212,7 @@ void vnv_lines_drop(vnv_heap *heap, vnv_line_ *line)
     VNV_ASSERT(heap->cache.dirty >= vnv_ranges_cost(line));
     heap->cache.dirty -= vnv_ranges_cost(line);
     remove_line(heap, line);
-    vnv_lines_make_hole(heap, start, start + vnv_span_of_size(line->size));
+    vnv_lines_make_hole(heap, start, start + vnv_extent_of_size(line->size));
     heap->cache.hand[VNV_EVICT_HAND_] = (uint16_t)start;
     heap->cache.no_hole_of = UINT16_MAX;
 }

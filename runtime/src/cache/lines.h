@@ -6,7 +6,7 @@
  *
  * A line is a header and one resident object, or one chunk of an array. The first line holds the
  * index and is always pinned. Each bucket of the index has the position of a line, and each line
- * that of the next in its bucket. Positions and spans count in units of 8 bytes. */
+ * that of the next in its bucket. Positions and extents count in units of 8 bytes. */
 #ifndef VNV_CACHE_LINES_H
 #define VNV_CACHE_LINES_H
 
@@ -64,21 +64,22 @@ static inline uint16_t vnv_line_position(const vnv_heap *heap, const vnv_line_ *
     return (uint16_t)((size_t)((const uint8_t *)line - (const uint8_t *)heap->cache.base) / 8);
 }
 
-static inline size_t vnv_span_of_size(size_t size)
+static inline size_t vnv_extent_of_size(size_t size)
 {
     return (sizeof(vnv_line_) / 8) + ((size + 7) / 8);
 }
 
-static inline size_t vnv_line_span(const vnv_line_ *line)
+static inline size_t vnv_line_extent(const vnv_line_ *line)
 {
-    return vnv_line_type(line) == VNV_HOLE_TYPE ? (size_t)line->key : vnv_span_of_size(line->size);
+    return vnv_line_type(line) == VNV_HOLE_TYPE ? (size_t)line->key
+                                                : vnv_extent_of_size(line->size);
 }
 
 /* The line after this one, or NULL. From cache.base, that is each line but the index in turn. */
 static inline vnv_line_ *vnv_lines_next(const vnv_heap *heap, vnv_line_ *line)
 {
     const vnv_line_ *end = vnv_line_at(heap, heap->cache.end);
-    line = vnv_line_at_(line, vnv_span_of_size(line->size));
+    line = vnv_line_at_(line, vnv_extent_of_size(line->size));
     while (line < end && vnv_line_type(line) == VNV_HOLE_TYPE)
         line = vnv_line_at_(line, (size_t)line->key);
     return line < end ? line : NULL;

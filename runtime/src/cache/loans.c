@@ -101,7 +101,7 @@ static uint32_t next_gap(const loan_list *list, bool only_for_writing, uint32_t 
 SEES_POISON static uint32_t checksum(const vnv_heap *heap, const loan_list *list, const loan *lent)
 {
     const vnv_line_ *line = vnv_line_at(heap, lent->line / 8);
-    const size_t after = (lent->line / 8) + vnv_span_of_size(line->size) + (sizeof *line / 8);
+    const size_t after = (lent->line / 8) + vnv_extent_of_size(line->size) + (sizeof *line / 8);
     const uint32_t end = 8 * (uint32_t)(after < heap->cache.end ? after : heap->cache.end);
     const uint8_t *cache = byte_at(heap, 0);
     uint32_t sum = 0;
@@ -134,7 +134,7 @@ void vnv_loans_fence(const vnv_heap *heap)
     memset(list->sums, 0, list->count * sizeof *list->sums);
     for (uint32_t start = 0; list->is_fenced && start < UINT32_C(8) * heap->cache.end;) {
         const vnv_line_ *line = vnv_line_at(heap, start / 8);
-        const uint32_t end = start + (8 * (uint32_t)vnv_line_span(line));
+        const uint32_t end = start + (8 * (uint32_t)vnv_line_extent(line));
         const bool is_pinned = (line->state & VNV_LINE_PINNED) != 0;
         if (is_pinned && (!start || !has_unlisted_pin(list, line, start))) {
             for (unsigned i = 0; i < list->count; i++)
@@ -171,7 +171,7 @@ bool vnv_loans_unfence(const vnv_heap *heap)
         VNV_UNPOISON(line, header_size(line));
         if (line->state & VNV_LINE_PINNED)
             VNV_UNPOISON(line + 1, line->size);
-        position += vnv_line_span(line);
+        position += vnv_line_extent(line);
     }
     return true;
 }

@@ -55,7 +55,7 @@ static vnv_line_ *make_room(vnv_heap *heap, const vnv_line_spec *wanted)
         }
         size_t position = start;
         while (position < end && !vnv_place_is_dirty(vnv_line_at(heap, position)))
-            position += vnv_line_span(vnv_line_at(heap, position));
+            position += vnv_line_extent(vnv_line_at(heap, position));
         if (position == end)
             return vnv_lines_place(heap, wanted, start, end);
         vnv_swap_write_back(heap, vnv_line_at(heap, position));

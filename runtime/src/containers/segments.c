@@ -97,7 +97,7 @@ uint32_t vnv_segment_neighbour(const vnv_pinned_queue *queue, uint32_t segment, 
 
 uint32_t vnv_segments_cacheable(const vnv_pinned_queue *queue)
 {
-    return (uint32_t)(queue->heap->cache.end / vnv_span_of_size((size_t)vnv_segment_size(queue)));
+    return (uint32_t)(queue->heap->cache.end / vnv_extent_of_size((size_t)vnv_segment_size(queue)));
 }
 
 vnv_line_ *vnv_segment_fetch(const vnv_pinned_queue *queue, uint32_t segment, bool is_empty,

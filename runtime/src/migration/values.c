@@ -5,7 +5,7 @@
 #include "matching.h"
 
 /* A bit-field of 64 bits may touch this many bytes. */
-#define MAX_SPAN 9U
+#define MAX_FIELD_BYTES 9U
 
 /* The values of a field: two's complement, extended to 64 bits. */
 typedef struct value_range {
@@ -145,7 +145,7 @@ static uint8_t *byte_of(uint8_t *bytes, const vnv_field *field, unsigned bit)
 
 static uint64_t load_bits(const vnv_old_image *image, const vnv_field *field, uint32_t address)
 {
-    uint8_t bytes[MAX_SPAN] = {0};
+    uint8_t bytes[MAX_FIELD_BYTES] = {0};
     uint64_t value = 0;
     vnv_old_object_read(image, address, bytes, (size_t)field->node.size);
     for (unsigned bit = field->low_bit + (unsigned)width_of(field); bit-- > field->low_bit;)
@@ -155,7 +155,7 @@ static uint64_t load_bits(const vnv_old_image *image, const vnv_field *field, ui
 
 static void store_bits(vnv_heap *heap, const vnv_field *field, uint32_t address, uint64_t value)
 {
-    uint8_t bytes[MAX_SPAN] = {0};
+    uint8_t bytes[MAX_FIELD_BYTES] = {0};
     const unsigned end = field->low_bit + (unsigned)width_of(field);
     if (field->bits)
         vnv_read_bytes(heap, address, bytes, field->node.size);

@@ -50,7 +50,7 @@ uint32_t vnv_wake_find_context(vnv_heap *heap)
 static void pin_again(vnv_heap *heap, const vnv_line_ *saved, size_t *free)
 {
     const size_t position = saved->next;
-    if (position < *free || position + vnv_span_of_size(saved->size) > heap->cache.end)
+    if (position < *free || position + vnv_extent_of_size(saved->size) > heap->cache.end)
         vnv_fail(heap, VNV_ERR_DAMAGED);
     if (heap->failure)
         return;
@@ -62,7 +62,7 @@ static void pin_again(vnv_heap *heap, const vnv_line_ *saved, size_t *free)
     vnv_line_ *line = vnv_lines_place(heap, &wanted, position, heap->cache.end);
     line->state = saved->state;
     memcpy(line->dirty, saved->dirty, sizeof line->dirty);
-    *free = position + vnv_line_span(line);
+    *free = position + vnv_line_extent(line);
 
     /* An object that is still being made has no entry yet, and nothing in its line. */
     const uint32_t address = vnv_swap_address(heap, line);
@@ -77,7 +77,7 @@ static void rebuild_cache(vnv_heap *heap, uint32_t dirty)
     vnv_loans_forget(heap);
     vnv_lines_forget(heap, NULL);
     vnv_lines_init(heap);
-    size_t free = vnv_line_span(heap->cache.base);
+    size_t free = vnv_line_extent(heap->cache.base);
     for (uint32_t position = 0; position < heap->log.size && !heap->failure;) {
         const vnv_log_entry entry = vnv_log_entry_at(heap, position);
         const uint32_t size = VNV_RANGE_OVERHEAD + entry.size;

@@ -17,7 +17,7 @@
 
 /* The header of a cache line: one resident object or array chunk, whose bytes follow it. */
 typedef struct vnv_line_ {
-    uint32_t key;   /* the handle; for a chunk its address, rotated; for a hole its span */
+    uint32_t key;   /* the handle; for a chunk its address, rotated; for a hole its extent */
     uint32_t state; /* the type and the VNV_LINE_ fields */
     uint16_t size;
     uint16_t next;    /* the next line of its bucket, in units of 8 bytes */
@@ -44,7 +44,7 @@ enum {
     VNV_HANDS_
 };
 
-/* Positions and spans in the cache count in units of 8 bytes. */
+/* Positions and extents in the cache count in units of 8 bytes. */
 struct vnv_cache_ {
     vnv_line_ *base;     /* the first line, whose bytes are the index */
     uint32_t dirty;      /* the bytes that a persist would log for the lines */
@@ -52,7 +52,7 @@ struct vnv_cache_ {
     uint16_t mask;       /* the number of buckets in the index, less 1 */
     uint16_t end;        /* the position after the last line */
     uint16_t hand[VNV_HANDS_];
-    uint16_t no_hole_of; /* every hole is smaller than this span */
+    uint16_t no_hole_of; /* every hole is smaller than this extent */
 
     /* To notice a scan; see src/cache/lines.c. */
     uint16_t evicted_key; /* the low half of the key of one line that was evicted lately */
