@@ -29,6 +29,13 @@ _SAFE_POINT = {"*safe_point": "vnv_safe_point"}
 # Only a heap that is being opened checks for a silent device, and such a heap is not persisted.
 _WATCH = {"vnv_device_check_answer"}
 _MIGRATION = {"*migrate": "vnv_migrate_"}
+_TRACING = {"*trace": "vnv_trace", "*visit": "keep_either", "*keep": "keep"}
+_RELOCATION = {
+    "*begin": "begin_relocation",
+    "*advance": "advance_at_arena",
+    "*finish": "finish_relocation",
+    "*visit": "check_word",
+}
 _FAR = {"*forget": "vnv_shortcuts_forget", "*end_guard": "end_guard", "*check": "check_pointers"}
 
 
@@ -122,7 +129,9 @@ class Firmware:
             "library": ([name for name in library if name in graph], _FAR),
             "open": (_OPENING, {}),
             "collect": (["vnv_collect"], {}),
+            "tracing": (["vnv_collect"], _TRACING),
             "migration": (_OPENING, _MIGRATION),
+            "relocation": (_OPENING, _MIGRATION | _RELOCATION),
         }
         store = _store_operations(graph)
         chains = {}

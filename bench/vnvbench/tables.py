@@ -267,7 +267,9 @@ def stack(figures: Figures) -> str:
         "stack/library": "The C library on far pointers",
         "stack/open": "Open or format",
         "stack/collect": "`vnv_collect`",
+        "stack/tracing": "`vnv_collect` that follows stored pointers",
         "stack/migration": "Open that migrates",
+        "stack/relocation": "Open that migrates stored pointers",
     }
     variants = {"/alone": "Alone", "/deferred": "With a deferred persist"}
     return _arm_grid(figures, "Stack, B", groups, variants)
