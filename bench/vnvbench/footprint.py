@@ -36,7 +36,11 @@ _RELOCATION = {
     "*finish": "finish_relocation",
     "*visit": "check_word",
 }
-_FAR = {"*forget": "vnv_shortcuts_forget", "*end_guard": "end_guard", "*check": "check_pointers"}
+_FAR = {
+    "*vnv_forget": "vnv_shortcuts_forget",
+    "*end_guard": "end_guard",
+    "*check": "check_pointers",
+}
 
 
 def _named_in(*headers: Path) -> set[str]:

@@ -169,8 +169,17 @@ def check_other_config(project):
     assert project.rebuild("Debug") == NOTHING
 
 
-@pytest.mark.parametrize("generator", ["Ninja", "Ninja Multi-Config", "Unix Makefiles"])
-@pytest.mark.parametrize("series", ["3.20", "4"])
+@pytest.mark.parametrize(
+    ("series", "generator"),
+    [
+        ("3.20", "Ninja"),
+        ("3.20", "Unix Makefiles"),
+        ("4", "Ninja Multi-Config"),
+        pytest.param("3.20", "Ninja Multi-Config", marks=pytest.mark.long),
+        pytest.param("4", "Ninja", marks=pytest.mark.long),
+        pytest.param("4", "Unix Makefiles", marks=pytest.mark.long),
+    ],
+)
 def test_an_awkward_project_builds_and_rebuilds_only_what_changed(tmp_path, series, generator):
     source = write_files(tmp_path / "größe und 尺寸", AWKWARD)
     (source / "launcher").chmod(0o755)

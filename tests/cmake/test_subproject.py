@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from projects import (
     Project,
     cmake_release,
@@ -49,6 +50,7 @@ def test_add_subdirectory_installs_the_generator_and_follows_its_changes(tmp_pat
     assert "a later release" in (project.binary / "vnv_generated/counter/app_vnv.h").read_text()
 
 
+@pytest.mark.long
 def test_fetch_content_installs_the_generator(tmp_path):
     fetch = f"""
 include(FetchContent)

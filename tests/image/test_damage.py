@@ -261,9 +261,9 @@ def fuzz(images, target, seeds):
 
 
 def test_no_fuzzed_image_crashes_the_tools(zoo_image, closed_image, zoo_target):
-    fuzz([zoo_image.read_bytes(), closed_image], zoo_target, range(1000))
+    fuzz([zoo_image.read_bytes(), closed_image], zoo_target, range(400))
 
 
 @pytest.mark.long
 def test_none_of_many_more_fuzzed_images_crashes_the_tools(zoo_image, closed_image, zoo_target):
-    print(fuzz([zoo_image.read_bytes(), closed_image], zoo_target, range(1000, 21000)))
+    print(fuzz([zoo_image.read_bytes(), closed_image], zoo_target, range(400, 21000)))

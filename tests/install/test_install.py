@@ -32,7 +32,12 @@ def pythons():
     return found
 
 
-@pytest.fixture(params=["oldest", "newest"])
+def quick_with(quick, long):
+    choices = [quick, pytest.param(long, marks=pytest.mark.long)]
+    return pytest.mark.parametrize("python", choices, indirect=True)
+
+
+@pytest.fixture
 def python(request, pythons):
     if request.param == "oldest":
         if OLDEST not in pythons:
@@ -58,6 +63,7 @@ def install(python, prefix, package):
     return prefix / "bin"
 
 
+@quick_with("newest", long="oldest")
 def test_the_readme_example_counts_with_the_wheel(tmp_path, python, wheel):
     programs = install(python, tmp_path / "my prefix", wheel)
     printed = play(ROOT / "README.md", tmp_path / "project", environment(programs))
@@ -70,6 +76,7 @@ def test_the_readme_example_counts_with_the_wheel(tmp_path, python, wheel):
     run("diff", "--recursive", tmp_path / "vendored", tmp_path / "of the checkout")
 
 
+@quick_with("oldest", long="newest")
 def test_the_starter_counts_with_an_install_from_git_that_is_not_on_path(tmp_path, python):
     url = repository_of_vnv(tmp_path / "vnv").as_uri()
     vnvgen = install(python, tmp_path / "prefix", f"git+{url}") / "vnvgen"

@@ -224,7 +224,7 @@ def test_budget_warns_of_just_the_write_guards_that_the_runtime_refuses(tmp_path
 def test_the_schema_decides_how_many_ranges_fit(tmp_path, types, entries):
     schema = tmp_path / "app.yaml"
     schema.write_text(types)
-    transfers = row(budget("--dirty-limit", 4043, schema=BYTEWISE), "checkpoint")[2]
+    transfers = row(budget("--dirty-limit", 4043, schema=schema), "checkpoint")[2]
     assert transfers == math.ceil(2 * entries - 1e-6) + 4
 
 

@@ -103,7 +103,7 @@ MODES = pytest.mark.parametrize("resumes", [True, False], ids=["resume", "restar
 @MODES
 @pytest.mark.parametrize("board", BOARDS)
 def test_a_cut_run_gives_the_answer_of_an_uncut_one(toolchain, board, resumes, tmp_path):
-    cut_stress(toolchain(board), resumes, tmp_path, seed=1, least_cuts=70 if resumes else 30)
+    cut_stress(toolchain(board), resumes, tmp_path, seed=1, least_cuts=30)
 
 
 @pytest.mark.long

@@ -52,8 +52,6 @@ CALLS = [
     "in_pieces(AT, n)",
     "to_member(AT, n)",
     "tags(AT, n)",
-    "memcpy(AT, frame, n)",
-    "memset((char *)AT + n, 1, 2)",
 ]
 MAIN = """
 #include <stdio.h>

@@ -114,7 +114,7 @@ def test_each_construct_is_checked_and_its_accesses_are_rewritten(builder, name)
     unit = parse(builder, HEAD + function("work", leak + CONSTRUCTS[name]))
     assert unit.errors == []
     assert [finding.name for finding in check_unit(unit)] == ["escaping-borrow"]
-    text = compilable_text(unit, rewrite(unit).edits).partition(b"void work(")[2]
+    text = compilable_text(unit, rewrite(unit)).partition(b"void work(")[2]
     assert re.findall(rb"\b(?:p|same|next)->|history\[", text) == []
     assert b"vnv_literal" not in text  # a static one must not be copied to the stack
 

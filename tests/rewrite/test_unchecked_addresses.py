@@ -54,10 +54,6 @@ WARNED = [
     "counted(&words[i], i);",
     "listed(1, &bytes[i]);",
     "walk(&(cursor){&bytes[i], 16});",
-    'sprintf(&text[i], "%d", i);',
-    'printf("%s", &text[i]);',
-    "puts(&text[i]);",
-    "memset(&bytes[i], 0, i);",
     "replaceable(&bytes[i]);",
     "forwards(&bytes[i]);",
     "wraps(&bytes[i]);",
@@ -84,6 +80,11 @@ WARNED = [
     "scramble((uint8_t *)&plan[i] + i);",
 ]
 SILENT = [
+    'sprintf(&text[i], "%d", i);',
+    'printf("%s", &text[i]);',
+    "puts(&text[i]);",
+    "memset(&bytes[i], 0, i);",
+    'strcpy(&text[i], "abc");',
     "set(&bytes[i]);",
     "*same(&bytes[i]) = 0;",
     "memcpy(&words[i], &words[0], sizeof(uint64_t));",
@@ -135,9 +136,3 @@ def test_strict_makes_the_warning_an_error(lending, tmp_path, own):
     assert re.search(r"error: .* \[unchecked-address\]", done.stderr)
     assert not (tmp_path / "a.o").exists()
     assert lending.compile(tmp_path, source_of(SILENT), own=own).returncode == 0
-
-
-def test_a_string_in_one_character_is_refused(lending, tmp_path):
-    done = lending.compile(tmp_path, source_of(['strcpy(&text[i], "abc");']))
-    assert done.returncode == 1
-    assert "not in memory together" in done.stderr

@@ -177,7 +177,7 @@ def test_broken_code_never_crashes_the_passes(builder):
             unit = Unit(Survey(bytes(broken)), command)
             check_unit(unit)
             try:
-                assert compilable_text(unit, rewrite(unit).edits)
+                assert compilable_text(unit, rewrite(unit))
             except UserError as error:
                 assert error.diagnostics[0].location.line
 

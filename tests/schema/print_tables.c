@@ -1,4 +1,4 @@
-/* Opens a heap and prints its tables. Compile the generated source with -Dvnv_open=print_tables. */
+/* Opens a heap and prints its tables. Compile generated code with -Dvnv_start_=print_tables. */
 #include <vnv/internal/description.h>
 
 #include <stdio.h>
@@ -12,10 +12,11 @@ static void print_bytes(const char *label, const void *bytes, size_t size)
 }
 
 // NOLINTNEXTLINE(misc-use-internal-linkage)
-vnv_status print_tables(vnv_heap *heap, const vnv_schema *schema, const vnv_config *config)
+vnv_status print_tables(vnv_heap *heap, const vnv_schema *schema, const vnv_config *config,
+                        bool wipes)
 {
     const struct vnv_generated_ *generated = schema->generated_;
-    vnv_status status = vnv_open(heap, schema, config);
+    vnv_status status = vnv_start_(heap, schema, config, wipes);
     print_bytes("description", generated->description, generated->description_size);
     print_bytes("bits", generated->bit_table, generated->bit_table_size);
     printf("salt %lu\n", (unsigned long)generated->salt);

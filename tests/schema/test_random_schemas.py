@@ -155,7 +155,7 @@ def check_seed(seed, write, generate, tmp_path):
     outputs = []
     for file, text in spellings.items():
         _, source = generate(write(file, text))
-        flags = (*WARNINGS, "-Wno-packed-bitfield-compat", "-Dvnv_open=print_tables")
+        flags = (*WARNINGS, "-Wno-packed-bitfield-compat", "-Dvnv_start_=print_tables")
         run("gcc", *flags, f"-I{RUNTIME}/include", "-c", source, "-o", "tables.o")
         sources = (main, "tables.o", Path(__file__).with_name("print_tables.c"))
         outputs.append(run(build(tmp_path / "main", "-O0", "-w", "-Iout", *sources, flags=UBSAN)))
@@ -184,7 +184,7 @@ def test_every_kind_gives_the_same_tables_in_both_spellings(write, generate, tmp
     outputs = set()
     for name in ("kinds.h", "kinds.yaml"):
         _, source = generate(Path(__file__).with_name(name))
-        flags = ("-Dvnv_open=print_tables", f"-I{RUNTIME}/include")
+        flags = ("-Dvnv_start_=print_tables", f"-I{RUNTIME}/include")
         run("gcc", *flags, "-c", source, "-o", "tables.o")
         sources = (main, "tables.o", Path(__file__).with_name("print_tables.c"))
         outputs.add(run(build(tmp_path / "main", "-Iout", *sources, flags=UBSAN)))

@@ -66,6 +66,7 @@ def test_no_warnings_and_no_symbols_but_mem_functions_and_helpers(objects, name,
         s for s in symbols("--defined-only", libgcc) if not re.search("atomic|sync|emutls", s)
     }
     allowed = helpers | {"memcpy", "memset", "memmove", "memcmp", "_GLOBAL_OFFSET_TABLE_"}
+    allowed |= {"__start_vnv_far_functions", "__stop_vnv_far_functions"}  # weak, and the linker's
     # Compilers' own spellings of those four.
     spellings = re.compile(r"__aeabi_mem(cpy|move|set|clr)[48]?|bcmp")
 

@@ -25,10 +25,12 @@ void vnv_lines_make_hole(vnv_heap *heap, size_t start, size_t end)
     VNV_POISON((uint8_t *)hole + 8, (end - start - 1) * 8);
 }
 
+void (*vnv_forget)(vnv_heap *heap, const vnv_line_ *line);
+
 void vnv_lines_forget(vnv_heap *heap, const vnv_line_ *line)
 {
-    if (heap->forget)
-        heap->forget(heap, line);
+    if (vnv_forget)
+        vnv_forget(heap, line);
 }
 
 void vnv_lines_init(vnv_heap *heap)

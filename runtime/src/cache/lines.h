@@ -111,6 +111,9 @@ static inline vnv_scratch vnv_cache_as_scratch(const vnv_heap *heap)
  * clean. NULL stands for all lines. */
 void vnv_lines_forget(vnv_heap *heap, const vnv_line_ *line);
 
+/* What that calls. It is not in the heap, which may hold anything when it is opened again. */
+extern void (*vnv_forget)(vnv_heap *heap, const vnv_line_ *line);
+
 /* Empties the cache, whose base and end are set. */
 void vnv_lines_init(vnv_heap *heap);
 

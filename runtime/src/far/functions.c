@@ -8,7 +8,7 @@
 
 typedef void (*any_function)(void);
 
-any_function vnv_last_far_function_;
+volatile any_function vnv_last_far_function_;
 
 #ifdef __ELF__
 /* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names. */
@@ -26,7 +26,7 @@ int vnv_is_far_function_(any_function function)
 {
     for (const any_function *listed = FIRST_LISTED; listed != AFTER_LAST_LISTED; listed++) {
         if (*listed == function) {
-            __atomic_store_n(&vnv_last_far_function_, function, __ATOMIC_RELAXED);
+            VNV_SET_LAST_FAR_FUNCTION_(function);
             return 1;
         }
     }

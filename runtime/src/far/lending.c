@@ -152,8 +152,7 @@ void *vnv_lend_write_(struct vnv_loan_ *loan, const volatile void *pointer,
 
 static struct vnv_callee_ callee_at(void (*function)(void), const char *name)
 {
-    return (struct vnv_callee_){name, function,
-                                __atomic_load_n(&vnv_last_far_function_, __ATOMIC_RELAXED)};
+    return (struct vnv_callee_){name, function, VNV_LAST_FAR_FUNCTION_()};
 }
 
 void *vnv_lend_read_to_(struct vnv_loan_ *loan, const volatile void *pointer,

@@ -168,7 +168,7 @@ bool vnv_find_range(vnv_part *part, uintptr_t address)
         const vnv_type *type = type_with_range(heap, root);
         const uintptr_t start = vnv_range_of_root(heap, root);
         if (start && address - start < (uintptr_t)type->length * type->element_size) {
-            heap->forget = vnv_shortcuts_forget; /* which also forgets this when the heap closes */
+            vnv_shortcuts_watch(); /* which also forgets this when the heap closes */
             part->recent_start = start;
             part->recent = vnv_bytes_of_root(heap, root);
             return true;

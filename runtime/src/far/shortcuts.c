@@ -64,7 +64,7 @@ void vnv_shortcuts_prepare(vnv_part *part)
     vnv_catch(heap, VNV_ERR_CACHE_FULL);
     if (!line)
         return;
-    heap->forget = vnv_shortcuts_forget;
+    vnv_shortcuts_watch();
     part->shortcuts.table = memset(vnv_line_data_(line), 0, size);
     part->shortcuts.mask = size - sizeof(struct vnv_shortcut_);
     vnv_line_unpin(line, VNV_READS_);
@@ -161,6 +161,8 @@ static void drop_shortcuts_into(vnv_part *part, const vnv_line_ *line)
 void vnv_shortcuts_forget(vnv_heap *heap, const vnv_line_ *line)
 {
     vnv_part *part = vnv_part_of_heap(heap);
+    if (!part)
+        return;
     if (!line) {
         part->recent.size = 0;
         part->next_to_age = 0; /* so that the same calls after each open make the same transfers */

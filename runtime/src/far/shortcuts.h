@@ -50,8 +50,14 @@ void vnv_shortcuts_add(vnv_part *part, uintptr_t address, vnv_line_ *line, size_
 /* Keeps the table from being evicted, and lets inline code see it if it may. */
 void vnv_shortcuts_use(vnv_part *part);
 
-/* For heap->forget. */
 void vnv_shortcuts_forget(vnv_heap *heap, const vnv_line_ *line);
+
+/* Has every cache call that from now on. Only once is it written, since threads read it. */
+static inline void vnv_shortcuts_watch(void)
+{
+    if (!vnv_forget)
+        vnv_forget = vnv_shortcuts_forget;
+}
 
 #endif
 

@@ -21,7 +21,7 @@ static unsigned variable_named_like(const vnv_walk *walk, unsigned root)
     const vnv_old_image *image = &walk->image;
     const uint32_t type = vnv_old_root_type(image, root);
     if (type >= image->types.count ||
-        vnv_old_type_word(image, type, VNV_SCHEMA_TYPE_KIND) != VNV_KIND_OBJECT)
+        vnv_old_type_word(image, (unsigned)type, VNV_SCHEMA_TYPE_KIND) != VNV_KIND_OBJECT)
         return VNV_NO_MATCH;
     const unsigned namesake = vnv_namesake_of_root(image, root);
     if (namesake == VNV_NO_MATCH || !is_variable(image->heap, type_of_root(walk, namesake)))
@@ -106,7 +106,8 @@ void vnv_moves_compare(vnv_walk *walk)
     for (unsigned root = 0; root < image->roots.count; root++) {
         const unsigned variable = move_of_root(walk, root);
         if (variable != VNV_NO_MATCH)
-            vnv_walk_type(walk, vnv_old_root_type(image, root), type_of_root(walk, variable), 0, 0);
+            vnv_walk_type(walk, (unsigned)vnv_old_root_type(image, root),
+                          type_of_root(walk, variable), 0, 0);
     }
     walk->is_compared = true;
 }
@@ -133,7 +134,7 @@ void vnv_moves_carry(vnv_walk *walk, vnv_stage_ stage)
         const unsigned variable = move_of_root(walk, root);
         if (variable == VNV_NO_MATCH)
             continue;
-        const unsigned type = vnv_old_root_type(&walk->image, root);
+        const unsigned type = (unsigned)vnv_old_root_type(&walk->image, root);
         const uint32_t id = id_of_root(walk, root);
         const vnv_entry entry = vnv_table_entry(heap, id);
         if (!vnv_entry_is_used(entry) || (entry.info & VNV_ENTRY_TYPE) != type)

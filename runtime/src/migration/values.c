@@ -161,7 +161,8 @@ static void store_bits(vnv_heap *heap, const vnv_field *field, uint32_t address,
         vnv_read_bytes(heap, address, bytes, field->node.size);
     for (unsigned bit = field->low_bit; bit < end; bit++, value /= 2) {
         uint8_t *byte = byte_of(bytes, field, bit);
-        *byte ^= (uint8_t)((((unsigned)*byte >> (bit % 8) ^ (unsigned)value) & 1U) << (bit % 8));
+        const unsigned differs = (((unsigned)*byte >> (bit % 8)) ^ (unsigned)value) & 1U;
+        *byte = (uint8_t)(*byte ^ (differs << (bit % 8)));
     }
     vnv_write_bytes(heap, address, bytes, field->node.size);
 }

@@ -3,6 +3,7 @@
 #include "label.h"
 #include "map.h"
 #include "record.h"
+#include <vnv/internal/description.h>
 
 static void lay_out(vnv_heap *heap)
 {
@@ -44,3 +45,10 @@ const vnv_store_ops vnv_fram_store = {
     .settle = vnv_device_write_pending,
     .check_answer = vnv_device_check_answer,
 };
+
+/* No other kind of store has ever had format 1. */
+void vnv_upgrade_store_(vnv_heap *heap)
+{
+    if (vnv_store(heap) == &vnv_fram_store)
+        vnv_label_upgrade(heap);
+}

@@ -1,7 +1,6 @@
 /* Choosing a store, and what every kind of store shares. */
 #include "store.h"
 #include "fram.h"
-#include "label.h"
 #include <vnv/internal/description.h>
 
 void vnv_store_attach(vnv_heap *heap, const vnv_storage *storage)
@@ -22,13 +21,6 @@ void vnv_store_end_watch(vnv_heap *heap)
     if (heap->store.watch != VNV_NOT_WATCHED)
         vnv_store(heap)->check_answer(heap);
     heap->store.watch = VNV_NOT_WATCHED;
-}
-
-/* No other kind of store has ever had format 1. */
-void vnv_upgrade_store_(vnv_heap *heap)
-{
-    if (vnv_store(heap) == &vnv_fram_store)
-        vnv_label_upgrade(heap);
 }
 
 void vnv_store_upgrade(vnv_heap *heap)

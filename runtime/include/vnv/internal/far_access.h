@@ -320,7 +320,17 @@ struct vnv_callee_ {
 int vnv_is_far_function_(void (*function)(void));
 
 /* The last one of which that was true. It stands for the mark in a call through a pointer. */
-extern void (*vnv_last_far_function_)(void);
+extern void (*volatile vnv_last_far_function_)(void);
+
+/* Threads share it. On a CPU without atomic instructions, Clang would call a library for these. */
+#if __GCC_ATOMIC_POINTER_LOCK_FREE == 2
+#define VNV_LAST_FAR_FUNCTION_() __atomic_load_n(&vnv_last_far_function_, __ATOMIC_RELAXED)
+#define VNV_SET_LAST_FAR_FUNCTION_(to)                                                             \
+    __atomic_store_n(&vnv_last_far_function_, to, __ATOMIC_RELAXED)
+#else
+#define VNV_LAST_FAR_FUNCTION_() vnv_last_far_function_
+#define VNV_SET_LAST_FAR_FUNCTION_(to) (vnv_last_far_function_ = (to))
+#endif
 
 /* Bytes that are lent for one call. Its cleanup is vnv_end_loan_(). */
 struct vnv_loan_ {
@@ -355,9 +365,7 @@ void *vnv_lend_write_to_(struct vnv_loan_ *loan, const volatile void *pointer,
 VNV_INLINE_ void *vnv_lend_to_(struct vnv_loan_ *loan, const volatile void *pointer,
                                void (*function)(void), const char *name, int writes)
 {
-    if (VNV_INLINES_FAR_ &&
-        (!vnv_seems_far_(pointer) ||
-         function == __atomic_load_n(&vnv_last_far_function_, __ATOMIC_RELAXED))) {
+    if (VNV_INLINES_FAR_ && (!vnv_seems_far_(pointer) || function == VNV_LAST_FAR_FUNCTION_())) {
         loan->far = 0;
         return (void *)(vnv_address_)pointer;
     }

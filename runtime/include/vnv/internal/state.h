@@ -138,8 +138,7 @@ struct vnv_heap {
     } journal[VNV_JOURNAL_WORDS_];
     vnv_guard *element_guards; /* the list of open guards on elements of arrays */
     void (*safe_point)(vnv_heap *heap);
-    void (*forget)(vnv_heap *heap, const vnv_line_ *line); /* see vnv_lines_forget() */
-    void (*end_guard)(vnv_guard *guard);                   /* see spans/span.h */
+    void (*end_guard)(vnv_guard *guard); /* see spans/span.h */
     void (*on_fault)(vnv_heap *heap, vnv_status status);
     void (*on_persisted)(vnv_heap *heap, vnv_status status);
 };
