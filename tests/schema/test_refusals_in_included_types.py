@@ -72,3 +72,16 @@ def test_the_note_is_at_the_last_member_in_the_schemas_file(write):
 def test_a_fault_of_the_member_itself_needs_no_note(write):
     write("vendor.h", "typedef void (*text)(void);\n")
     assert first_fault(write("app.h", INCLUDES + "struct VNV_OBJECT o { text t; };\n")).notes == ()
+
+
+@pytest.mark.parametrize("member", ["unsigned char *session;", "void *session[2];"])
+def test_a_vendors_pointer_to_a_buffer_needs_somewhere_to_lead(write, member):
+    write("vendor.h", f"struct context {{ struct context *next, **back; {member} }};\n")
+    radio = INCLUDES + "struct VNV_OBJECT radio { struct context saved; char *own; };\n"
+    with pytest.raises(UserError) as refusal:
+        load_schema(write("app.h", radio))
+    (fault,) = refusal.value.diagnostics
+    assert "'radio.saved.session" in fault.notes[-1][1]
+    assert "--far" in fault.help
+    for room in ("VNV_ARENA(pool, 1000);", "VNV_ARRAY(char, text, 9);", "VNV_VARIABLE(int, n);"):
+        assert load_schema(write("app.h", radio + room)).stores_pointers

@@ -18,6 +18,7 @@ from .model import (
     Enum,
     Field,
     Handle,
+    Pointer,
     Scalar,
     Schema,
     Type,
@@ -39,6 +40,7 @@ class _Rules:
         self._schema = schema
         self._faults = faults
         self._objects = {compound.name for compound in schema.objects}
+        self._own_files = {each.location.file for each in schema.type_list()}
         self._heights: dict[Enum | Compound, int] = {}
         self._sizes: dict[Compound, int] = {}
 
@@ -148,6 +150,8 @@ class _Rules:
         leaf = leaf_of(type_)
         if isinstance(leaf, Handle):
             self._check_target(leaf.target, holder.location)
+        elif isinstance(leaf, Pointer):
+            self._check_pointer(holder, leaf)
         elif isinstance(leaf, Compound) and leaf.tail:
             message = "a struct with a flexible array member cannot be part of another value"
             advice = "make it an object, and store its handle"
@@ -159,6 +163,22 @@ class _Rules:
         self._faults.add(holder.location, f"types are nested more than {MAX_NESTING} deep")
         self._faults.raise_any()  # stop here, since the later checks would recurse as deep
         return height
+
+    def _check_pointer(self, holder: Declaration, pointer: Pointer) -> None:
+        """A vendor's pointer to a buffer leads to RAM, unless the heap has room for buffers."""
+        schema = self._schema
+        if schema.arrays or schema.variables or schema.arenas:
+            return
+        is_link = isinstance(pointer.target, (Compound, Pointer))
+        if not is_link and holder.location.file not in self._own_files:
+            message = (
+                f"'{holder.name}' is a pointer, and this schema has no buffer for it to lead to"
+            )
+            advice = (
+                "an address in RAM cannot be stored: store only the other members, or add the "
+                "array or arena that it points into and compile its users with --far"
+            )
+            self._faults.add(holder.location, message, advice)
 
     def _check_once(self, type_: Enum | Compound) -> int:
         """Checks an enum, a struct or a union, and returns how many levels of nesting it has."""
