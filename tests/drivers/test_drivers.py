@@ -58,7 +58,12 @@ def sweep(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    ("part", "heaps", "seed"), [("MB85RS4MT", 1, 1), ("MR25H256", 2, 2), ("MB85RC1MT", 1, 3)]
+    ("part", "heaps", "seed"),
+    [
+        ("MB85RS4MT", 1, 1),
+        ("MB85RC1MT", 1, 3),
+        pytest.param("MR25H256", 2, 2, marks=pytest.mark.long),
+    ],
 )
 def test_a_heap_survives_a_power_cut_in_every_bus_byte_of_every_write(sweep, part, heaps, seed):
     assert int(run(sweep, part, heaps, seed).split()[0]) > 2000

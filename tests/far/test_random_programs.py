@@ -24,6 +24,7 @@ BUILDS = {
     "rv32imc": ("rv32imc", None),
 }
 QUICK = {name: 8 if name.endswith(("-O0", "-Os")) else 4 for name in BUILDS}  # how many programs
+del QUICK["cortex-m4"]  # the library's example runs there
 # Likewise; they add up to 5,000. The builds that compile fastest get the most.
 LONG = dict.fromkeys(BUILDS, 50) | {
     **{"gcc-O0": 300, "gcc-O2": 200, "gcc-Os": 400, "cortex-m0": 100},

@@ -49,6 +49,7 @@ def fuzz(fuzzer, *options):
     assert int(re.findall(r"cov: (\d+)", done.stderr)[-1]) > 1000
 
 
+@pytest.mark.long
 def test_a_short_run_finds_nothing(fuzzer):
     fuzz(fuzzer, "-seed=1", "-runs=1200")
 

@@ -17,7 +17,13 @@ INCLUDE = f"-I{RUNTIME}/include"
 
 
 EVERY_TOOLCHAIN = pytest.mark.parametrize(
-    ("name", "compiler"), [(name, compiler) for name in CPUS for compiler in ("gcc", "clang")]
+    ("name", "compiler"),
+    [
+        # Many other tests build for Cortex-M4.
+        pytest.param(name, compiler, marks=[pytest.mark.long] * (name == "cortex-m4"))
+        for name in CPUS
+        for compiler in ("gcc", "clang")
+    ],
 )
 
 
