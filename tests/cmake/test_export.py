@@ -33,14 +33,8 @@ def user_of(tmp_path, exported, cmake, app=APP, main=COUNTS):
     return log
 
 
-@pytest.mark.parametrize(
-    ("series", "kind"),
-    [
-        ("3.20", "STATIC"),
-        pytest.param("4", "SHARED", marks=pytest.mark.long),
-        pytest.param("4", "OBJECT", marks=pytest.mark.long),
-    ],
-)
+@pytest.mark.long
+@pytest.mark.parametrize(("series", "kind"), [("3.20", "STATIC"), ("4", "SHARED"), ("4", "OBJECT")])
 def test_a_library_exported_from_its_build_tree_brings_its_launcher(tmp_path, series, kind):
     library = project_of(tmp_path, LIBRARY.replace("KIND", kind), cmake=cmake_release(series))
     library.configure()

@@ -173,7 +173,7 @@ def check_other_config(project):
     ("series", "generator"),
     [
         ("3.20", "Unix Makefiles"),
-        ("4", "Ninja Multi-Config"),
+        pytest.param("4", "Ninja Multi-Config", marks=pytest.mark.long),
         pytest.param("3.20", "Ninja", marks=pytest.mark.long),
         pytest.param("3.20", "Ninja Multi-Config", marks=pytest.mark.long),
         pytest.param("4", "Ninja", marks=pytest.mark.long),

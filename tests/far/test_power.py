@@ -89,7 +89,9 @@ def test_each_checkpoint_is_right_over_many_more_seeds(program, mode, kind, coun
 
 
 @pytest.mark.parametrize("count", [4, pytest.param(300, marks=pytest.mark.long)])
-@pytest.mark.parametrize("flags", [TSAN, FAST], ids=["tsan", "plain"])
+@pytest.mark.parametrize(
+    "flags", [pytest.param(TSAN, marks=pytest.mark.long), FAST], ids=["tsan", "plain"]
+)
 def test_threads_share_chunks_and_an_arena_while_signals_arrive(program, flags, count):
     judged = run(program("threads", flags), "signals", 0, count).split()
     assert sum(map(int, judged)) > 5 * count

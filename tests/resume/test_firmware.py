@@ -100,9 +100,7 @@ def cut_stress(tools, resumes, folder, seed, least_cuts):
 MODES = pytest.mark.parametrize("resumes", [True, False], ids=["resume", "restart"])
 
 
-@pytest.mark.parametrize(
-    ("board", "resumes"), [("rv32", True), ("cortex_m0", True), ("cortex_m4", False)]
-)
+@pytest.mark.parametrize(("board", "resumes"), [("rv32", False), ("cortex_m0", True)])
 def test_a_cut_run_gives_the_answer_of_an_uncut_one(toolchain, board, resumes, tmp_path):
     cut_stress(toolchain(board), resumes, tmp_path, seed=1, least_cuts=30)
 

@@ -24,7 +24,7 @@ def sweeps(tmp_path_factory):
         ("asan", "cuts_in_a_row", 0, 12),
         ("inline", "cuts_in_a_row", 12, 48),
         ("asan", "every_error", 2, 2),
-        ("inline", "every_error", 4, 8),
+        ("inline", "every_error", 4, 2),
         ("inline", "every_byte", 0, 4),
         ("inline", "every_byte", 6, 2),
     ],

@@ -121,7 +121,14 @@ def core_test_for_rv32(objects, folder, name, *helpers):
     return link_for_rv32(objects("rv32imc", "gcc", ASSERTIONS), folder / name, *sources)
 
 
-@pytest.mark.parametrize("topic", ["opening", "objects", "containers", "persisting"])
+@pytest.mark.parametrize(
+    "topic",
+    [
+        "objects",
+        "persisting",
+        *(pytest.param(each, marks=pytest.mark.long) for each in ("opening", "containers")),
+    ],
+)
 def test_the_core_promises_on_emulated_rv32(objects, tmp_path, topic):
     program = core_test_for_rv32(objects, tmp_path, topic, "runtime/fixture")
     cases = re.findall(r"TEST_CASE\((\w+)\)", (ROOT / f"tests/runtime/{topic}.c").read_text())
