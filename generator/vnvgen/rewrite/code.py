@@ -311,9 +311,8 @@ class Access:
     def _accessor_call(self, verb: str, arguments: Code) -> Code:
         place = self._place
         member = f"_{path_of(place.steps[:1])}" if place.handle else ""
-        arguments = (
-            arguments[1:] if arguments[:1] == [", "] else arguments
-        )  # a variable has no index
+        if arguments[:1] == [", "]:  # a variable has no index
+            arguments = arguments[1:]
         return [f"{place.name}_{verb}{member}(", *arguments, ")"]
 
     def _set(self, operation: Node, operand: Node | None) -> Code:
